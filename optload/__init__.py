@@ -1,0 +1,47 @@
+"""Bit loading for multicarrier links: choose how many bits each tone carries, and know how good that is.
+
+The names below, `optload.models` and `optload.testing` are the public interface. Other modules are private.
+"""
+
+from optload.channels.channel import Channel
+from optload.errors import InfeasibleError, InputError, OptloadError, SolverError
+from optload.link.qam import qam_ber, qam_log10_ber
+from optload.link.snr_gap import snr_gap_for
+from optload.problems.ber import MaxRateAtBer, MinBer
+from optload.problems.margin import MaxMargin
+from optload.problems.power import MaxRate, MinPower
+from optload.problems.problem import Problem
+from optload.solving.compare import Comparison, compare, dissimilarity
+from optload.solving.registry import get_solver
+from optload.solving.simulate import simulate
+from optload.solving.solution import Proposal, Solution, Status
+from optload.solving.solve import score, solve
+from optload.solving.solver import Solver
+
+__all__ = [
+    "Channel",
+    "Comparison",
+    "InfeasibleError",
+    "InputError",
+    "MaxMargin",
+    "MaxRate",
+    "MaxRateAtBer",
+    "MinBer",
+    "MinPower",
+    "OptloadError",
+    "Problem",
+    "Proposal",
+    "Solution",
+    "Solver",
+    "SolverError",
+    "Status",
+    "compare",
+    "dissimilarity",
+    "get_solver",
+    "qam_ber",
+    "qam_log10_ber",
+    "score",
+    "simulate",
+    "snr_gap_for",
+    "solve",
+]

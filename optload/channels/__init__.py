@@ -1,0 +1,1 @@
+"""Channels: the SNR of each tone, given directly or drawn from a model."""

@@ -1,0 +1,97 @@
+"""The SNR of each tone of a link."""
+
+import math
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from optload._values import Floats, Frozen, Ints, greatest, least, read_only, refuse, vector
+from optload.errors import InputError
+
+MAX_TONES = 5_000_000
+# Far beyond any link, yet close enough to 1 that SNR × mask × gap × margin never overflows.
+LEAST_SNR, MOST_SNR = 1e-150, 1e150
+
+
+class Channel(Frozen):
+    """Linear SNR of each tone at the reference power 1. An SNR of 0 marks an unusable tone.
+
+    `tones` (the tones' own numbers) and `frequency_hz` are labels for output, and None where unknown.
+
+    >>> Channel.from_db([20, 10]).snr
+    array([100.,  10.])
+    """
+
+    def __init__(
+        self, snr: ArrayLike, *, tones: ArrayLike | None = None, frequency_hz: ArrayLike | None = None
+    ) -> None:
+        values = vector(snr, "snr")
+        check_tone_count(values.size)
+        _check_snr(values)
+        self.snr: Floats = read_only(values)
+        self.tones: Ints | None = None if tones is None else _whole_labels(self._labels(tones, "tones"))
+        self.frequency_hz = None if frequency_hz is None else self._labels(frequency_hz, "frequency_hz")
+
+    @classmethod
+    def from_db(
+        cls, snr_db: ArrayLike, *, tones: ArrayLike | None = None, frequency_hz: ArrayLike | None = None
+    ) -> Self:
+        """A channel from SNR in dB, where -inf marks an unusable tone."""
+        values = vector(snr_db, "snr_db")
+        valid = (np.abs(values) <= 10 * math.log10(MOST_SNR)) | (values == -np.inf)
+        refuse(~valid, values, "snr_db", "it must lie within ±1500 dB, or be -inf for an unusable tone")
+        return cls(10 ** (values / 10), tones=tones, frequency_hz=frequency_hz)
+
+    @cached_property
+    def snr_db(self) -> Floats:
+        with np.errstate(divide="ignore"):
+            return read_only(10 * np.log10(self.snr))
+
+    @cached_property
+    def psdnr_db(self) -> float:
+        """The mean linear SNR over all tones, in dB."""
+        mean = float(self.snr.mean())
+        return 10 * math.log10(mean) if mean else -math.inf
+
+    def __len__(self) -> int:
+        return self.snr.size
+
+    def __repr__(self) -> str:
+        return f"Channel({len(self)} tones, {np.count_nonzero(self.snr)} usable, PSDNR {self.psdnr_db:.1f} dB)"
+
+    def _labels(self, values: ArrayLike, name: str) -> Floats:
+        labels = vector(values, name)
+        if labels.size != len(self):
+            raise InputError(f"{name} has {labels.size} values for {len(self)} tones; give one a tone")
+        refuse(~np.isfinite(labels), labels, name, "it must be finite")
+        return read_only(labels)
+
+
+def tone_numbers(channel: Channel) -> Ints:
+    """The tones' own numbers, or else their positions."""
+    return np.arange(len(channel)) if channel.tones is None else channel.tones
+
+
+def check_tone_count(count: int) -> None:
+    if count > MAX_TONES:
+        raise InputError(f"{count:,} tones pass the limit of {MAX_TONES:,}; split the channel")
+
+
+def _check_snr(snr: Floats) -> None:
+    if greatest(snr) <= MOST_SNR:
+        if least(snr) >= LEAST_SNR:
+            return
+        snr += 0.0  # turns -0.0 into 0.0, whose reciprocal has the right sign
+        if np.count_nonzero(snr >= LEAST_SNR) == np.count_nonzero(snr != 0):
+            return
+    refuse(~np.isfinite(snr), snr, "snr", "it must be finite, with 0 for an unusable tone")
+    refuse(snr < 0, snr, "snr", "linear SNR is never below 0; for values in dB use Channel.from_db")
+    outside = (snr > MOST_SNR) | ((snr < LEAST_SNR) & (snr > 0))
+    refuse(outside, snr, "snr", f"it must be 0 or lie from {LEAST_SNR:g} to {MOST_SNR:g}")
+
+
+def _whole_labels(labels: Floats) -> Ints:
+    refuse((labels % 1 != 0) | (np.abs(labels) > 2**53), labels, "tones", "tone numbers are integers")
+    return read_only(labels.astype(np.int64))

@@ -1,0 +1,23 @@
+"""The errors that optload raises. Each message names the cause and, where there is one, the remedy."""
+
+from collections.abc import Iterable
+
+
+class OptloadError(Exception):
+    """Base of every error that optload raises on purpose."""
+
+
+class InputError(OptloadError, ValueError):
+    """An argument, a file or a config is not valid."""
+
+
+class InfeasibleError(OptloadError):
+    """No allocation meets the rate. `nearest` holds the closest rates that can be met."""
+
+    def __init__(self, message: str, nearest: Iterable[int] = ()) -> None:
+        super().__init__(message)
+        self.nearest = tuple(nearest)
+
+
+class SolverError(OptloadError):
+    """A solver is unknown, cannot load, declines the problem, fails or gives a wrong answer."""

@@ -1,0 +1,1 @@
+"""The physical link: error rates of QAM, and the SNR gap that an error rate implies."""

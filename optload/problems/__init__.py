@@ -1,0 +1,1 @@
+"""Problems: what to optimise on a channel, under which limits."""

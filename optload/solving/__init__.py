@@ -1,0 +1,1 @@
+"""Solving: the Solver interface, its discovery, and the checking and comparing of answers."""

@@ -1,0 +1,51 @@
+"""The interface that every solver implements."""
+
+import dataclasses
+import typing
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar, Literal
+
+from numpy.typing import ArrayLike
+
+from optload._values import number, suggest
+from optload.errors import InputError
+from optload.problems.problem import Problem
+from optload.solving.solution import Proposal
+
+
+class Solver(ABC):
+    """A method that proposes bits. Its options are the keyword arguments of its constructor.
+
+    Write it as a dataclass, and options annotated with Literal or bool, and `time_limit`, are checked for you.
+    """
+
+    problems: ClassVar[tuple[type[Problem], ...]] = (Problem,)
+
+    @property
+    def name(self) -> str:
+        """What tables call this solver when it is passed as an object. A class attribute overrides it."""
+        return type(self).__name__.lower()
+
+    def declines(self, problem: Any) -> str | None:
+        """Why this solver cannot take a problem that is one of its `problems`, or None if it can."""
+        return None
+
+    @abstractmethod
+    def solve(self, problem: Any) -> Proposal | ArrayLike:
+        """Propose bits. The framework times the call, then checks and scores the answer."""
+
+    def __post_init__(self) -> None:
+        hints = typing.get_type_hints(type(self))
+        for option in dataclasses.fields(self):  # type: ignore[arg-type]
+            _check_option(f"{self.name} option {option.name}", getattr(self, option.name), hints[option.name])
+        if (time_limit := getattr(self, "time_limit", None)) is not None and time_limit != float("inf"):
+            number(time_limit, f"{self.name} option time_limit", 1e-9)
+
+
+def _check_option(name: str, value: object, kind: object) -> None:
+    if typing.get_origin(kind) is Literal and value not in (choices := typing.get_args(kind)):
+        raise InputError(f"{name} cannot be {value!r}; {suggest(str(value), map(str, choices))}")
+    if kind is bool and not isinstance(value, bool):
+        raise InputError(f"{name} must be true or false, not {value!r}")
+    if kind is str and not isinstance(value, str):
+        raise InputError(f"{name} must be a name, not {value!r}")

@@ -1,0 +1,79 @@
+"""From continuous bits to levels: the paper's three integer completions.
+
+The secant and the bisection look for the α at which Σ β·floor(r/β + α) meets the rate. The greedy completion
+rounds down and adds the cheapest steps.
+"""
+
+from typing import Literal
+
+import numpy as np
+
+from optload import MaxMargin, MaxRate, MinBer, MinPower
+from optload._values import Bools, Floats, Ints
+from optload_solvers._steps import climb, step_keys
+
+Completion = Literal["secant", "bisection", "greedy"]
+
+
+def complete(problem: MaxMargin | MinBer | MinPower, relaxed: Floats, method: Completion) -> tuple[Ints, int]:
+    """Bits that meet the rate, and the iterations that it took."""
+    step = problem.levels[1]
+    wanted, caps = problem.rate // step, problem.max_bits // step
+    fraction, floor = np.modf(relaxed / step)
+    whole = floor.astype(np.int64)
+    while np.clip(whole, 0, caps).sum() > wanted:  # possible only if `relaxed` does not sum to the rate
+        whole -= 1
+    if method == "greedy":
+        start = np.clip(whole, 0, caps)
+        missing = wanted - int(start.sum())
+        return step * climb(step_keys(problem), np.diff(problem.levels), step * missing, start), missing
+
+    while np.clip(whole + 1, 0, caps).sum() < wanted:  # α passes 1 when masks leave too few tones with room
+        whole += 1
+    taken = np.clip(whole, 0, caps)
+    missing = wanted - int(taken.sum())
+    room = (whole >= 0) & (whole < caps)
+    free = room & (relaxed > 0)  # the paper's I'
+    tones = np.flatnonzero(free if free.sum() >= missing else room)
+    rounded_up, iterations = _largest(fraction[tones], missing, method)
+    taken[tones[rounded_up]] += 1
+    return step * taken, iterations
+
+
+def round_down(problem: MaxRate, relaxed: Floats) -> Ints:
+    """Levels at or below continuous bits that keep to the budget up to a small error."""
+    step = problem.levels[1]
+
+    def floor(slack: float) -> Ints:
+        return np.clip(np.floor((relaxed + slack) / step).astype(np.int64) * step, 0, problem.max_bits)
+
+    # 14.9999999 is 15 if the budget agrees.
+    return floor(-1e-2) if problem.violation(bits := floor(1e-6)) else bits
+
+
+def _largest(fractions: Floats, count: int, method: Completion) -> tuple[Bools, int]:
+    """Mark the `count` largest fractions by finding a root of g(α), here with cut = 1 − α."""
+    high, above_high = 1.0, 0
+    low, above_low = -np.finfo(float).tiny, fractions.size
+    iterations = 0
+    while above_high < count < above_low:
+        iterations += 1
+        share = 0.5 if method == "bisection" else (count - above_high) / (above_low - above_high)
+        cut = high - share * (high - low)
+        above = int(np.count_nonzero(fractions > cut))
+        if above in (above_high, above_low):
+            # A flat stretch of the staircase: close in on its steps, and stop if they are one jump.
+            inside = fractions[(fractions > low) & (fractions <= high)]
+            low, high = np.nextafter(inside.min(), -1), inside.max()
+            if high - low < 1e-12:
+                break
+        elif above <= count:
+            high, above_high = cut, above
+        else:
+            low, above_low = cut, above
+
+    # Equal SNRs make g jump over zero. The lowest tones then take what is left.
+    marked = fractions > high
+    tied = np.flatnonzero(~marked & (fractions > low))
+    marked[tied[: count - above_high]] = True
+    return marked, iterations

@@ -1,0 +1,108 @@
+"""The continuous relaxation as a cvxpy model.
+
+A tone with power x holds min(top, log2(1 + gain·x)) bits, which is concave. The back end's answer is only
+accurate to its tolerance, so the bound is not its objective but what weak duality proves from its multiplier.
+"""
+
+import math
+import warnings
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+
+from optload import MaxMargin, MaxRate, MinPower, SolverError
+from optload._values import Floats
+from optload_solvers._water import Water
+
+_LN2 = math.log(2)
+# With thousands of cones Clarabel sometimes stalls after its early switch of scaling. A later one is slower.
+_ATTEMPTS: dict[str, list[dict[str, float]]] = {"CLARABEL": [{}, {"min_switch_step_length": 1e-3}]}
+
+
+class Relaxation:
+    """The relaxation with every variable scaled to about 1; unscaled, it comes back several dB off."""
+
+    def __init__(self, water: Water, backend: str) -> None:
+        self.water, self.backend, self.iterations = water, backend, 0
+        # Water-filling gives the orders of magnitude, and a second opinion if the back end doubts itself.
+        rough = water.fill()
+        self.expected, self.doubtful = rough.bound, False
+        rough_power = water.power(rough.bits)
+        self.share = _magnitude(10 ** (-rough.bound / 10)) if isinstance(water.problem, MaxMargin) else 1.0
+        self.most = (2.0**water.top - 1) / water.gain
+        self.peak = _magnitude(float(rough_power.max()) or water.problem.budget or 1)
+        self.unit = np.minimum(np.minimum(self.share * water.mask, self.most), self.peak)
+        self.x = cp.Variable(water.gain.size, nonneg=True)  # power, in units
+
+    def solve(self) -> float:
+        """Solve the relaxation, and return the bound that it proves."""
+        bound = self._prove_bound()
+        loss = self.water.problem._goal.loss
+        if self.doubtful and abs(loss(bound) - loss(self.expected)) > 1e-4:
+            raise SolverError(f"{self.backend} did not converge; use another backend, or waterfill")
+        return bound
+
+    def _prove_bound(self) -> float:
+        water, problem = self.water, self.water.problem
+        reach = water.gain * self.unit
+        # log(1 + reach·x), written so that the logarithm's argument is near 1.
+        nats = cp.log(cp.multiply(reach / (1 + reach), self.x) + 1 / (1 + reach))
+        bits = cp.Variable(reach.size)
+        caps = [bits <= water.top, _LN2 * bits <= nats + np.log1p(reach)]
+        masked = cp.multiply(self.unit / (self.share * water.mask), self.x)
+
+        if isinstance(problem, MinPower):
+            carried = cp.sum(bits) >= problem.rate
+            self._run(cp.Minimize((self.unit / self.peak) @ self.x), [*caps, masked <= 1, carried])
+            price = 1 / (float(carried.dual_value) * self.peak)
+            return max(0.0, (problem.rate - self._profit(1, price)) / price)
+
+        scale: Any = cp.Variable() if isinstance(problem, MaxMargin) else 1
+        budget = problem.budget or 0.0
+        spent = [(self.unit / (self.share * budget)) @ self.x <= scale] if budget else []
+        if isinstance(problem, MaxRate):
+            self._run(cp.Maximize(cp.sum(bits)), [*caps, masked <= 1, *spent])
+            price = float(spent[0].dual_value) / budget if budget else 0.0
+            return self._profit(1, price) + price * budget * (1 + 1e-11)
+
+        carried = cp.sum(bits) >= problem.rate
+        weight = reach.size  # keeps each tone's multiplier near 1, or the interior-point method stalls
+        self._run(cp.Minimize(weight * scale), [*caps, masked <= scale, carried, *spent])
+        found = self.share * float(scale.value)
+        price = float(spent[0].dual_value / carried.dual_value) / (self.share * budget) if budget else 0.0
+        for slack in 2.0 ** np.arange(-32, -6):
+            share = found * (1 - slack)
+            if self._profit(share, price) + price * share * budget < problem.rate:
+                return -10 * math.log10(share)
+        raise SolverError(f"the answer of {self.backend} is too inaccurate to prove a bound; use waterfill")
+
+    def relaxed_bits(self) -> Floats:
+        return self._bits(self.unit * np.maximum(self.x.value, 0))
+
+    def _bits(self, power: Floats) -> Floats:
+        return np.minimum(np.log1p(self.water.gain * np.minimum(power, self.most)) / _LN2, self.water.top)
+
+    def _profit(self, share: float, price: float) -> float:
+        """The most of bits − price × power within `share` of the mask, which bounds the rate at any power."""
+        level = 1 / (price * _LN2) if price > 0 else np.inf
+        power = np.clip(level - 1 / self.water.gain, 0, np.minimum(share * self.water.mask, self.most))
+        return float((self._bits(power) - price * power).sum())
+
+    def _run(self, objective: Any, constraints: list[Any]) -> None:
+        model = cp.Problem(objective, constraints)
+        for settings in _ATTEMPTS.get(self.backend, [{}]):
+            try:
+                with warnings.catch_warnings(action="ignore"):  # the status says the same
+                    model.solve(solver=self.backend, **settings)
+            except cp.SolverError:
+                continue
+            if model.status in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
+                self.iterations = model.solver_stats.num_iters or 0
+                self.doubtful = model.status != cp.OPTIMAL
+                return
+        raise SolverError(f"{self.backend} could not solve the relaxation; use another backend, or waterfill")
+
+
+def _magnitude(value: float) -> float:
+    return 2.0 ** math.ceil(math.log2(value))

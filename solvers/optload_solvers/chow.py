@@ -1,0 +1,79 @@
+"""Chow's loaders, which spread the power evenly and round. Baselines, with no guarantee.
+
+For a fixed rate: round log2(1 + snr / (gap · margin)) on every tone, move the margin by the mean excess of
+bits, repeat up to ten times, and settle the rest on the tones that were rounded furthest. For MaxRate: share
+the budget evenly among the best number of tones, round, and undo the furthest roundings until it fits.
+"""
+
+import numpy as np
+
+from optload import MaxMargin, MaxRate, MinPower, Proposal, Solver
+from optload._values import Floats, Ints
+from optload_solvers._completion import complete
+from optload_solvers._scope import irregular, linear_gap
+
+_MARGIN_PASSES = 10
+
+
+class Chow(Solver):
+    """Chow's even-power loader, rounded."""
+
+    problems = (MaxMargin, MaxRate, MinPower)
+
+    def declines(self, problem: MaxMargin | MaxRate | MinPower) -> str | None:
+        return irregular(problem)
+
+    def solve(self, problem: MaxMargin | MaxRate | MinPower) -> Proposal:
+        gain = problem.channel.snr * problem.usable / linear_gap(problem)
+        return _for_budget(problem, gain) if isinstance(problem, MaxRate) else _for_rate(problem, gain)
+
+
+def _for_rate(problem: MaxMargin | MinPower, gain: Floats) -> Proposal:
+    power = np.minimum(problem.mask, problem.budget / problem.usable.sum() if problem.budget else np.inf)
+    snr = gain * np.where(np.isinf(power), 1, power)
+    passes, log_margin = 0, 0.0
+    while True:
+        passes += 1
+        with np.errstate(divide="ignore"):
+            relaxed = np.logaddexp2(0, np.log2(snr) - log_margin)
+        bits = _nearest(problem, relaxed)
+        excess = int(bits.sum()) - problem.rate
+        if excess == 0 or passes == _MARGIN_PASSES:
+            break
+        # The original gives up when no tone is loaded; lift the best tone to one step instead.
+        log_margin = log_margin + excess / np.count_nonzero(bits) if bits.any() else _one_step(problem, snr)
+    bits, _ = complete(problem, relaxed, "secant")
+    return Proposal(bits, iterations={"margin": passes, "adjustment": abs(excess) // problem.levels[1]})
+
+
+def _for_budget(problem: MaxRate, gain: Floats) -> Proposal:
+    order = np.argsort(-gain, kind="stable")[: problem.usable.sum()]
+
+    def spread_over(count: int) -> Floats:
+        power = np.zeros_like(gain)
+        power[order[:count]] = problem.allowance / count
+        return np.minimum(np.log2(1 + np.minimum(power, problem.mask) * gain), problem.levels[-1])
+
+    if problem.budget is None:
+        return Proposal(problem.max_bits)
+    used, relaxed = order.size, spread_over(order.size)
+    while used > 1 and (fewer := spread_over(used - 1)).sum() >= relaxed.sum():
+        used, relaxed = used - 1, fewer
+
+    bits, step = _nearest(problem, relaxed), problem.levels[1]
+    raised = np.argsort(relaxed - bits, kind="stable")[: np.count_nonzero(bits > relaxed)]
+    need, snr = problem.required_snr, problem.channel.snr
+    over = (need[bits[order]] / snr[order]).sum() - problem.allowance
+    savings = (need[bits[raised]] - need[bits[raised] - step]) / snr[raised]
+    undone = int(np.searchsorted(savings.cumsum(), over)) + 1 if over > 0 else 0
+    bits[raised[:undone]] -= step
+    return Proposal(bits, iterations={"tones_off": order.size - used, "adjustment": undone})
+
+
+def _nearest(problem: MaxMargin | MaxRate | MinPower, relaxed: Floats) -> Ints:
+    step = problem.levels[1]
+    return np.minimum(step * np.floor(relaxed / step + 0.5).astype(np.int64), problem.max_bits)
+
+
+def _one_step(problem: MaxMargin | MinPower, snr: Floats) -> float:
+    return float(np.log2(snr.max() / (2 ** problem.levels[1] - 1)))

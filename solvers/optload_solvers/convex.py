@@ -1,0 +1,64 @@
+"""The exact continuous relaxation in cvxpy, then integer completion.
+
+It gives `relaxed_bits` and a proven `bound`. The greedy completion is called optimal where the steps that it
+ends with are found to be the cheapest, which proves it for a fixed rate without a budget.
+"""
+
+from dataclasses import dataclass
+
+import cvxpy as cp
+
+from optload import MaxMargin, MaxRate, MinPower, Proposal, Solver, SolverError, Status
+from optload._values import Floats, Ints, suggest
+from optload_solvers._completion import Completion, complete, round_down
+from optload_solvers._cvxpy import Relaxation
+from optload_solvers._scope import irregular
+from optload_solvers._steps import cheapest_first, spend, step_keys
+from optload_solvers._water import Water
+
+
+@dataclass(frozen=True, kw_only=True)
+class Convex(Solver):
+    """The continuous relaxation through cvxpy, then completion."""
+
+    problems = (MaxMargin, MaxRate, MinPower)
+
+    backend: str = "CLARABEL"
+    completion: Completion = "greedy"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.backend.upper() not in (installed := cp.installed_solvers()):
+            raise SolverError(
+                f"cvxpy finds no back end {self.backend!r}; run: pip install 'cvxpy[{self.backend.upper()}]', "
+                f"or {suggest(self.backend, installed)}"
+            )
+
+    def declines(self, problem: MaxMargin | MaxRate | MinPower) -> str | None:
+        return irregular(problem)
+
+    def solve(self, problem: MaxMargin | MaxRate | MinPower) -> Proposal:
+        water = Water(problem)
+        relaxation = Relaxation(water, self.backend.upper())
+        bound = relaxation.solve()
+        relaxed = water.on_all_tones(relaxation.relaxed_bits())
+        if isinstance(problem, MaxRate):
+            (bits, passes), proven = self._fill_budget(problem, relaxed), False
+        else:
+            bits, passes = complete(problem, relaxed, self.completion)
+            provable = self.completion == "greedy" and problem.budget is None
+            proven = provable and cheapest_first(step_keys(problem), bits // problem.levels[1])
+        return Proposal(
+            bits,
+            Status.OPTIMAL if proven else Status.FEASIBLE,
+            bound=bound,
+            relaxed_bits=relaxed,
+            iterations={"backend": relaxation.iterations, "completion": passes},
+        )
+
+    def _fill_budget(self, problem: MaxRate, relaxed: Floats) -> tuple[Ints, int]:
+        """With no rate to meet there is no root to find: round down, and let greedy spend what is left."""
+        step = problem.levels[1]
+        start = round_down(problem, relaxed) // step
+        taken = spend(problem, step_keys(problem), start) if self.completion == "greedy" else start
+        return step * taken, int((taken - start).sum())

@@ -1,0 +1,111 @@
+"""The paper's analytical method: solve the KKT conditions for continuous bits, then complete to integers.
+
+At the multiplier λ a tone holds clip(log2(λ·snr)) bits in the paper's asymptotic relaxation, or
+clip(log2(1 + λ·snr)) in the exact one. Only the exact one bounds the margin, and only its greedy completion
+is sure to be optimal. For MinBer this is the paper's allocation A.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from optload import MaxMargin, MinBer, Proposal, Solver, SolverError, Status
+from optload._values import Floats
+from optload_solvers._completion import Completion, complete
+from optload_solvers._scope import irregular, linear_gap
+from optload_solvers._steps import cheapest_first, step_keys
+from optload_solvers.roots import generalized_secant
+
+_SECANT_STEPS = 1000
+_PRECISION = 1e-11  # of log2(λ)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Kkt(Solver):
+    """The paper's Lagrangian solution, then integer completion."""
+
+    problems = (MaxMargin, MinBer)
+
+    relaxation: Literal["asymptotic", "exact"] = "asymptotic"
+    root: Literal["generalized-secant", "secant", "safeguarded"] = "generalized-secant"
+    completion: Completion = "secant"
+
+    def declines(self, problem: MaxMargin | MinBer) -> str | None:
+        if problem.budget:
+            return "the paper's method has no power budget; use waterfill, convex or auto"
+        return irregular(problem)
+
+    def solve(self, problem: MaxMargin | MinBer) -> Proposal:
+        relaxation = _Relaxation(problem, exact=self.relaxation == "exact")
+        multiplier, iterations = self._find_root(relaxation)
+        level, iterations["closed_form"] = relaxation.settle(math.log2(multiplier))
+        relaxed = np.zeros(len(problem.channel))
+        relaxed[problem.usable] = relaxation.bits(level)
+        bits, iterations["completion"] = complete(problem, relaxed, self.completion)
+
+        status, bound = Status.FEASIBLE, None
+        if relaxation.exact and isinstance(problem, MaxMargin):
+            bound = -10 * math.log10(2 ** (level - 100 * _PRECISION) * linear_gap(problem))
+            if self.completion == "greedy" and cheapest_first(step_keys(problem), bits // problem.levels[1]):
+                status = Status.OPTIMAL
+        return Proposal(bits, status, bound=bound, relaxed_bits=relaxed, iterations=iterations)
+
+    def _find_root(self, relaxation: "_Relaxation") -> tuple[float, dict[str, int]]:
+        """A λ at which the paper's f(λ), the bits in excess of the rate, is within one bit of 0."""
+
+        def search(method: str) -> tuple[float, int]:
+            h, h_inverse = (float, float) if method == "secant" else (math.log2, math.exp2)
+            return generalized_secant(
+                lambda multiplier: float(relaxation.bits(math.log2(multiplier)).sum()) - relaxation.rate,
+                *map(math.exp2, relaxation.bracket),
+                h=h,
+                h_inverse=h_inverse,
+                safeguarded=method == "safeguarded",
+                max_steps=_SECANT_STEPS,
+            )
+
+        try:
+            multiplier, steps = search(self.root)
+        except SolverError:  # near full load the paper's secants can creep for a million steps
+            multiplier, steps = search("safeguarded")
+            return multiplier, {"root": _SECANT_STEPS, "safeguarded_restart": steps}
+        return multiplier, {"root": steps}
+
+
+class _Relaxation:
+    """Continuous bits of the usable tones as a function of level = log2(λ)."""
+
+    def __init__(self, problem: MaxMargin | MinBer, *, exact: bool) -> None:
+        self.exact, self.rate, self.top = exact, problem.rate, problem.levels[-1]
+        self.log_snr = np.log2(problem.masked_snr[problem.usable])
+        # The paper's λ1 and λ2. The exact bits never reach 0, so its λ1 leaves every tone under the mean.
+        start = math.log2(math.expm1(math.log(2) * self.rate / self.log_snr.size) / 2) if exact else 0
+        self.bracket = (start - float(self.log_snr.max()), self.top - float(self.log_snr.min()))
+
+    def bits(self, level: float) -> Floats:
+        asymptote = level + self.log_snr
+        return np.minimum(np.logaddexp2(0, asymptote) if self.exact else np.maximum(asymptote, 0), self.top)
+
+    def settle(self, level: float) -> tuple[float, int]:
+        """The exact level from one that is close, and the passes that it took.
+
+        On the free tones the asymptotic bits are linear in the level, so one Newton step is the paper's closed
+        form. It is repeated if a tone enters or leaves the free set, and for the exact relaxation's curve.
+        """
+        low, high = self.bracket
+        for passes in range(1, 200):
+            bits = self.bits(level)
+            free = bits[(bits > 0) & (bits < self.top)]
+            # Whole numbers first, so that the 1e-20 bits of very weak tones are not rounded away.
+            excess = self.top * np.count_nonzero(bits == self.top) - self.rate + float(free.sum())
+            slope = float(-np.expm1(-math.log(2) * free).sum()) if self.exact else free.size
+            low, high = (level, high) if excess < 0 else (low, level)
+            if abs(excess) < slope * _PRECISION:
+                return level - excess / slope, passes
+            if high - low < _PRECISION or (excess == 0 and not self.exact):
+                return level, passes
+            newton = level - excess / slope if slope else math.inf
+            level = newton if low < newton < high and (passes < 8 or passes % 2) else (low + high) / 2
+        raise SolverError("kkt did not converge on the free tones; use auto")

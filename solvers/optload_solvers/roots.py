@@ -1,0 +1,65 @@
+"""The paper's generalized secant method, with an optional safeguard.
+
+It finds a root of an increasing f between x1 and x2 by interpolating linearly in h(x), so it is quick
+when f is close to a·h(x) + b. With the default h, the identity, it is the paper's plain secant.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from optload import InputError, SolverError
+
+__all__ = ["Root", "generalized_secant"]
+
+_Function = Callable[[float], float]
+
+
+class Root(NamedTuple):
+    x: float
+    steps: int
+
+
+def _identity(x: float) -> float:
+    return x
+
+
+def generalized_secant(
+    f: _Function,
+    x1: float,
+    x2: float,
+    *,
+    h: _Function = _identity,
+    h_inverse: _Function = _identity,
+    tolerance: float = 1.0,
+    safeguarded: bool = False,
+    max_steps: int = 1000,
+) -> Root:
+    """An x with |f(x)| < `tolerance`, given f(x1) ≤ 0 ≤ f(x2). Raises SolverError after `max_steps`.
+
+    Where f flattens, one end of the bracket stays put and the other creeps. `safeguarded` bisects in h
+    whenever a step fails to halve the residual at the end that it moves.
+
+    >>> import math
+    >>> generalized_secant(lambda x: math.log2(x) - 3, 1, 1024, h=math.log2, h_inverse=math.exp2)
+    Root(x=8.0, steps=1)
+    """
+    f1, f2 = f(x1), f(x2)
+    if min(abs(f1), abs(f2)) < tolerance:
+        return Root(x1 if abs(f1) < abs(f2) else x2, 0)
+    if not f1 < 0 < f2:
+        raise InputError(f"f must go from negative at x1 to positive at x2, but goes from {f1:g} to {f2:g}")
+
+    h1, h2, creeping = h(x1), h(x2), False
+    for step in range(1, max_steps + 1):
+        # The paper prints x1 and x2 here; the interpolation has to be in h.
+        h0 = (h1 + h2) / 2 if creeping else (h2 * f1 - h1 * f2) / (f1 - f2)
+        x0 = h_inverse(h0)
+        f0 = f(x0)
+        if abs(f0) < tolerance:
+            return Root(x0, step)
+        if f0 < 0:
+            h1, f1, shrink = h0, f0, f0 / f1
+        else:
+            h2, f2, shrink = h0, f0, f0 / f2
+        creeping = safeguarded and (shrink > 0.5 or (creeping and not 0.1 < -f1 / f2 < 10))
+    raise SolverError(f"the secant did not bring |f| under {tolerance:g} in {max_steps} steps; safeguard it")
