@@ -11,6 +11,7 @@ from optload.problems.ber import MaxRateAtBer, MinBer
 from optload.problems.margin import MaxMargin
 from optload.problems.power import MaxRate, MinPower
 from optload.problems.problem import Problem
+from optload.solving.batch import solve_batch
 from optload.solving.compare import Comparison, compare, dissimilarity
 from optload.solving.registry import get_solver
 from optload.solving.simulate import simulate
@@ -44,4 +45,5 @@ __all__ = [
     "simulate",
     "snr_gap_for",
     "solve",
+    "solve_batch",
 ]

@@ -1,0 +1,175 @@
+"""The `threshold` solver's selection for MaxMargin, compiled with Numba for many rows.
+
+Find the last octave 2^e whose steps fall short of the rate, then take the cheapest next steps, the lowest
+tones first among equals. Positive floats are ordered like their bit patterns, so 30 bits of a step's cost give
+its coarse place in the octave, and only the few steps at the cut need their exact cost. The loops over all
+tones have no branches, so that the compiler can vectorise them.
+"""
+
+import math
+from typing import Any, TypeVar
+
+import numpy as np
+from numba import njit
+
+from optload.channels.channel import LEAST_SNR, MOST_SNR
+
+_BIAS, _FRACTION_BITS = 1023, 52
+_LEAST, _MOST = (int(np.float64(limit).view(np.int64)) for limit in (LEAST_SNR, MOST_SNR))
+_OCTAVES = 540  # past ±540, every valid SNR is empty or full
+_PLACE_BITS = 30
+_END = 1 << _PLACE_BITS  # the place of the next octave's start
+
+_Function = TypeVar("_Function")
+
+
+def _compiled(function: _Function) -> _Function:
+    return njit(nogil=True, cache=True, error_model="numpy")(function)
+
+
+@_compiled
+def load_rows(snr: Any, rate: int, step: int, top: int, bits: Any, margin_db: Any) -> None:
+    """Fill `bits` and `margin_db` for each valid, feasible row, and leave the other rows' margins alone."""
+    places, tones = np.empty(snr.shape[1], np.int32), np.empty(snr.shape[1] + 8, np.int32)
+    marks = np.zeros((snr.shape[1] + 7) // 8 * 8, np.uint8)
+    octave = 0
+    for row in range(snr.shape[0]):
+        # Rows of one study are alike, so the last row's octave usually holds.
+        carried, valid = _open_octave(snr[row], octave, step, top, bits[row], places)
+        if not valid:
+            continue
+        end, inside = _END - 1, _at_most(places, _END - 1)
+        if not carried < rate <= carried + step * inside:
+            octave = _last_octave(snr[row], rate, step, top, octave)
+            if octave == _OCTAVES:
+                continue
+            carried, _ = _open_octave(snr[row], octave, step, top, bits[row], places)
+            end, inside = _END, _at_most(places, _END)
+        missing = (rate - carried) // step
+        low, high, below = _narrow(places, missing, end, inside)
+        close = tones[: _take_up_to(places, low, high, step, bits[row], marks, tones)]
+        dearest = _take_cheapest(snr[row], close, missing - below, step, bits[row])
+        margin_db[row] = -10 * math.log10(dearest) + 0.0
+
+
+@_compiled
+def _level_below(snr: float, offset: float, ceiling: float, bias: int, step: int) -> int:
+    """The level within floor(log2(1 + 2^e · snr)) bits, for offset = 2^-e."""
+    bits: Any = (np.float64(min(snr + offset, ceiling)).view(np.int64) >> _FRACTION_BITS & 2047) - bias
+    if step == 1:
+        return bits
+    return ((bits & 63) * (4096 // step + 1 & 8191) >> 12) * (step & 63)  # bits // step, as it vectorises
+
+
+@_compiled
+def _cost(snr: float, bits: int) -> float:
+    return (np.int64((bits + _BIAS) << _FRACTION_BITS).view(np.float64) - 1.0) / snr
+
+
+@_compiled
+def _open_octave(snr: Any, octave: int, step: int, top: int, bits: Any, places: Any) -> tuple[int, bool]:
+    """Write the bits below the octave and the place of each next step. Return the rate, and if SNR is valid."""
+    offset, ceiling = math.ldexp(1.0, -octave), math.ldexp(1.0, top - octave)
+    origin, far = (octave + _BIAS) << _FRACTION_BITS, 2.5 / offset
+    patterns, total, bad = snr.view(np.int64), 0, 0
+    for i in range(snr.size):
+        level = _level_below(snr[i], offset, ceiling, _BIAS - octave, step)
+        cost = min(_cost(snr[i], level + step), far)
+        cost = cost if level < top else far
+        bits[i] = level
+        places[i] = (np.float64(cost).view(np.int64) - origin) >> (_FRACTION_BITS - _PLACE_BITS)
+        total += level
+        bad |= (patterns[i] != 0) & ((patterns[i] < _LEAST) | (patterns[i] > _MOST))
+    return total, bad == 0
+
+
+@_compiled
+def _last_octave(snr: Any, rate: int, step: int, top: int, octave: int) -> int:
+    """The last octave short of the rate, by galloping from a guess; _OCTAVES if all are."""
+    low, high, stride = -_OCTAVES, _OCTAVES + 1, 1
+    while high - low > 1:
+        offset, ceiling, total = math.ldexp(1.0, -octave), math.ldexp(1.0, top - octave), 0
+        for i in range(snr.size):
+            total += _level_below(snr[i], offset, ceiling, _BIAS - octave, step)
+        if total < rate:
+            low, octave = octave, octave + stride
+        else:
+            high, octave = octave, octave - stride
+        stride *= 2
+        if not low < octave < high:
+            octave = (low + high) // 2
+    return low
+
+
+@_compiled
+def _at_most(places: Any, cut: int) -> int:
+    limit, total = np.int32(cut), np.int32(0)
+    for i in range(places.size):
+        total = np.int32(total + np.int32(places[i] <= limit))
+    return int(np.int64(total))
+
+
+@_compiled
+def _narrow(places: Any, missing: int, high: int, within: int) -> tuple[int, int, int]:
+    """Places low < high that enclose the `missing`-th smallest and few others, and the count up to low."""
+    low, below, stalls = -1, 0, 0
+    while within - below > 24 and high - low > 1 and stalls < 3:
+        # Aim a little past the target, towards the far end, so that both ends close in.
+        aim = missing + (6 if within - missing > missing - below else -6)
+        share = min(max((aim - below) / (within - below), 0.001), 0.999)
+        cut = min(low + 1 + int(share * (high - low)), high - 1)
+        count = _at_most(places, cut)
+        stalls += count in (below, within)
+        if count < missing:
+            low, below = cut, count
+        else:
+            high, within = cut, count
+    return low, high, below
+
+
+@_compiled
+def _take_up_to(places: Any, low: int, high: int, step: int, bits: Any, marks: Any, tones: Any) -> int:
+    """Take the steps placed up to `low`, list in `tones` those from there to `high`, and count them."""
+    first, last, found = np.int32(low), np.int32(high), 0
+    for i in range(places.size):
+        bits[i] += np.int32(step) if places[i] <= first else np.int32(0)
+        marks[i] = (places[i] > first) & (places[i] <= last)
+    words = marks.view(np.uint64)
+    for word in range(words.size):
+        if words[word]:
+            for i in range(8 * word, 8 * word + 8):
+                tones[found] = i
+                found += marks[i]
+    return found
+
+
+@_compiled
+def _take_cheapest(snr: Any, tones: Any, count: int, step: int, bits: Any) -> float:
+    """Take the `count` cheapest next steps of `tones`, and return the cost of the dearest."""
+    costs = np.empty(tones.size)
+    for k, tone in enumerate(tones):
+        costs[k] = _cost(snr[tone], bits[tone] + step)
+    cut, ties = _ranked(costs.copy(), count)
+    for k, tone in enumerate(tones):
+        tie = (costs[k] == cut) & (ties > 0)
+        bits[tone] += step * ((costs[k] < cut) | tie)
+        ties -= tie
+    return cut
+
+
+@_compiled
+def _ranked(pool: Any, rank: int) -> tuple[float, int]:
+    """The `rank`-th smallest value, and its rank among its equals: quickselect with three-way splits."""
+    size = pool.size
+    while True:
+        pivot, less, equal = pool[size // 2], 0, 0
+        for k in range(size):
+            less += pool[k] < pivot
+            equal += pool[k] == pivot
+        if less < rank <= less + equal:
+            return pivot, rank - less
+        keep_less, kept = rank <= less, 0
+        for k in range(size):
+            value = pool[kept] = pool[k]
+            kept += value < pivot if keep_less else value > pivot
+        size, rank = kept, rank if keep_less else rank - less - equal
