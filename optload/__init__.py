@@ -5,6 +5,7 @@ The names below, `optload.models` and `optload.testing` are the public interface
 
 from optload.channels.channel import Channel
 from optload.errors import InfeasibleError, InputError, OptloadError, SolverError
+from optload.formats.read import read_channel
 from optload.link.qam import qam_ber, qam_log10_ber
 from optload.link.snr_gap import snr_gap_for
 from optload.problems.ber import MaxRateAtBer, MinBer
@@ -41,6 +42,7 @@ __all__ = [
     "get_solver",
     "qam_ber",
     "qam_log10_ber",
+    "read_channel",
     "score",
     "simulate",
     "snr_gap_for",

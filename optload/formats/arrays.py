@@ -1,0 +1,64 @@
+"""Pick the SNR among the named arrays of a JSON, NumPy or MATLAB file."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optload._values import Floats, real_array
+from optload.errors import InputError
+from optload.formats import headings
+from optload.formats.capture import Capture, ReadOptions, excerpt
+from optload.formats.columns import Column, capture_of
+
+OPTIONS = ("variable", "column", "unit")
+_MOST_COLUMNS = 4096
+
+
+def capture_of_arrays(
+    kind: str, arrays: Mapping[str, NDArray[Any]], options: ReadOptions, preamble: str = ""
+) -> Capture:
+    if options.variable is None and options.column in arrays:  # the fields of records are columns too
+        options = replace(options, variable=str(options.column), column=None)
+    name = _choose(arrays, options.variable)
+    table = np.atleast_1d(np.squeeze(real_array(arrays[name], f"the array {excerpt(name)}" if name else "the array")))
+    notes = [f"variable {excerpt(name)} read"] if name else []
+    if table.size == 0 or table.ndim > 2 or (table.ndim == 2 and min(table.shape) > _MOST_COLUMNS):
+        raise InputError(f"an array of shape {table.shape} is not one value a tone; save a vector of SNR")
+    if table.ndim == 2:
+        series = table.T if table.shape[0] >= table.shape[1] else table
+        columns = [Column(j + 1, "", partial(_read, values)) for j, values in enumerate(series)]
+        unit = options.unit or headings.unit(name)
+        return capture_of(kind, columns, replace(options, unit=unit), notes, preamble)
+
+    columns = [Column(1, name, partial(_read, table))]
+    for other, values in arrays.items():
+        is_label = other != name and headings.role(other) in ("tone", "frequency")
+        if is_label and values.size == table.size and values.dtype.kind in "fiu":
+            columns.append(Column(len(columns) + 1, other, partial(_read, values.ravel())))
+    capture = capture_of(kind, columns, replace(options, column=options.column or 1), notes, preamble)
+    return replace(capture, notes=[note for note in capture.notes if not note.startswith("SNR taken")])
+
+
+def _choose(arrays: Mapping[str, NDArray[Any]], variable: str | None) -> str:
+    if variable is not None and variable in arrays:
+        return variable
+    vectors = [name for name, values in arrays.items() if values.size > 1] or list(arrays)
+    named = [name for name in vectors if headings.role(name) == "snr"]
+    if not vectors:
+        raise InputError("it holds no array of numbers; save the SNR as a vector")
+    if variable is not None:
+        problem, named = f"there is no variable {excerpt(variable)}", []
+    elif len(named) == 1 or (len(vectors) == 1 and headings.role(vectors[0]) is None):
+        return (named or vectors)[0]
+    else:
+        problem = "several variables may hold the SNR" if named else "no variable is named as SNR"
+    raise InputError(f"{problem}; pass --variable with one of: {', '.join(map(excerpt, (named or vectors)[:12]))}")
+
+
+def _read(values: NDArray[Any], small: bool) -> Floats:
+    with np.errstate(invalid="ignore", over="ignore"):  # signalling NaNs, and long doubles
+        return values.astype(np.float64) + 0.0

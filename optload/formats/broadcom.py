@@ -1,0 +1,88 @@
+"""The output of Broadcom's `xdslctl info --SNR`, alone or within a telnet log."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from optload._values import Bools, Floats
+from optload.channels.channel import check_tone_count
+from optload.errors import InputError
+from optload.formats.capture import Capture, ReadOptions, dsl_capture, excerpt
+
+HEADING = re.compile(r"^[ \t]*+Tone number[ \t]++(SNR|Bit Allocation|QLN|Hlog)[ \t]*+$", re.MULTILINE)
+_ENTRY = re.compile(r"[ \t]*+(\d{1,9})[ \t]++(-?\d{1,9}(?:\.(\d{1,9}))?)[ \t]*+")
+_BANDS = re.compile(r"^[ \t]*+(US|DS):(.*)$", re.MULTILINE)
+
+
+class _Table(NamedTuple):
+    values: Floats
+    fault: str | None
+
+
+def read(text: str, options: ReadOptions) -> Capture:
+    options.restrict("a Broadcom dump", ["direction"])
+    parts = HEADING.split(text)
+    bodies = list(zip(parts[1::2], parts[2::2], strict=True))
+    snr_bodies = [body for name, body in bodies if name == "SNR"]
+    if not snr_bodies:
+        names = " and ".join(sorted({name for name, _ in bodies}))
+        raise InputError(f"it holds {names} but no SNR table; save the output of xdslctl info --SNR")
+    snr_db, fault = _table(snr_bodies[-1])
+    if fault:
+        raise InputError(f"the SNR table {fault}; capture it again")
+    notes = ["values are SNR in dB, and 0 means no data"]
+    if len(snr_bodies) > 1:
+        notes.append(f"the last of {len(snr_bodies)} SNR tables read")
+
+    if (plan := _band_plan(text, snr_db.size)) is not None:
+        down, up = plan
+        snr_db[~(up & ~down if options.direction == "up" else down)] = 0
+        notes.append(f"{options.direction or 'down'}stream tones of the band plan read; --direction chooses")
+    elif options.direction:
+        raise InputError("it has no band plan, so --direction cannot apply; add xdslctl info --pbParams")
+    else:
+        notes.append("there is no band plan, so every measured tone is used")
+
+    bits = [_table(body).values for name, body in bodies if name == "Bit Allocation"]
+    spacing_hz = 8625 if re.search(r"Profile:?[ \t]++(?:Profile )?30a", text) else 4312.5
+    return dsl_capture("broadcom", snr_db, bits[-1] if bits else None, spacing_hz, notes)
+
+
+def _table(body: str) -> _Table:
+    """The values from tone 0 up to the prompt, and what is wrong with them if anything is."""
+    check_tone_count(body.count("\n") // 2)
+    lines = [line for line in body.split("\n") if line.strip()]
+    entries: list[re.Match[str]] = []
+    for line in lines:
+        entry = _ENTRY.fullmatch(line)
+        if not entry or int(entry[1]) != len(entries):
+            break
+        entries.append(entry)
+    count, rest = len(entries), lines[len(entries) : len(entries) + 2]
+
+    fault = None
+    if any(re.match(r"\s*+\d++(?:\s++-?\d|\s*+$)", line) for line in rest):
+        fault = f"is truncated or damaged at tone {count}: {excerpt(rest[0].strip())}"
+    elif not entries:
+        fault = "is empty"
+    elif not rest:  # no prompt closes it, so look for signs of a cut
+        cut_in_a_number = count > 1 and len(entries[-1][3] or "") < len(entries[-2][3] or "")
+        if (cut_in_a_number and not body.endswith("\n")) or (count > 64 and count % 256 and count != 128):
+            fault = f"is truncated after {count} tones"
+    return _Table(np.array([float(entry[2]) for entry in entries]), fault)
+
+
+def _band_plan(text: str, tones: int) -> tuple[Bools, Bools] | None:
+    """The downstream and upstream tones, which can overlap."""
+    _, found, after = text.rpartition("Medley Phase (Final) Band Plan")
+    if not found:
+        return None
+    bands = {"DS": np.zeros(tones, bool), "US": np.zeros(tones, bool)}
+    lines = dict(_BANDS.findall(after[:1000])[:2])
+    if len(lines) < 2:
+        raise InputError("the band plan lacks its US: or DS: line; capture xdslctl info --pbParams again")
+    for direction, line in lines.items():
+        for first, last in re.findall(r"\(\s*(\d{1,9})\s*,\s*(\d{1,9})\s*\)", line):
+            bands[direction][int(first) : int(last) + 1] = True
+    return bands["DS"], bands["US"]

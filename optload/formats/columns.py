@@ -1,0 +1,130 @@
+"""Pick the SNR among the columns of any table, settle its unit, and label its tones."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from optload._values import Floats
+from optload.channels.channel import Channel, check_tone_count
+from optload.errors import InputError
+from optload.formats import headings
+from optload.formats.capture import Capture, ReadOptions, excerpt
+
+_PLAUSIBLE_DB = 150
+
+
+class Column(NamedTuple):
+    number: int  # from 1, as the user counts
+    name: str
+    read: Callable[[bool], Floats]  # takes whether the values are small, as dB values are
+
+    def __str__(self) -> str:
+        return f"column {self.number}" + (f" ({excerpt(self.name)})" if self.name else "")
+
+
+def capture_of(kind: str, columns: list[Column], options: ReadOptions, notes: list[str], preamble: str = "") -> Capture:
+    """`preamble` is any text that stands beside the table, which may hint at the unit."""
+    chosen = _named(columns, options.column) if options.column is not None else _evident(columns)
+    if len(columns) > 1:
+        notes.append(f"SNR taken from {chosen}")
+    snr = _snr(chosen, options, notes, preamble)
+    others = [column for column in columns if column is not chosen]
+    return Capture(kind, Channel(snr, tones=_tones(others), frequency_hz=_frequencies(others, notes)), notes)
+
+
+def _named(columns: list[Column], wanted: str | int) -> Column:
+    text = str(wanted).strip().lower()
+    found = [column for column in columns if column.name.strip().lower() == text]
+    if isinstance(wanted, int) or not found:
+        found = [column for column in columns if str(column.number) == text]
+    if len(found) != 1:
+        problem = "several columns are called" if found else "there is no numeric column"
+        raise InputError(f"{problem} {excerpt(wanted)}; pass --column with one of: {_listing(found or columns)}")
+    return found[0]
+
+
+def _evident(columns: list[Column]) -> Column:
+    roles = [headings.role(column.name) for column in columns]
+    named = [column for column, role in zip(columns, roles, strict=True) if role == "snr"]
+    if len(named) == 1:
+        return named[0]
+    if roles == [None]:
+        return columns[0]
+    if len(columns) == 2 and not any(column.name for column in columns):
+        first, second = (_is_axis(column) for column in columns)
+        if first and not second:
+            return columns[1]
+    problem = "several columns may hold the SNR" if named else "no column is named as SNR"
+    raise InputError(f"{problem}; pass --column with one of: {_listing(named or columns)}")
+
+
+def _is_axis(column: Column) -> bool:
+    """Whether a column without a name rises so evenly that it can only be an index or a frequency."""
+    values = _labels(column)
+    if values is None or values.size < 3 or np.abs(values).max() > 1e15:
+        return False
+    steps = np.diff(values)
+    counts = values[0] in (0, 1) and (steps == 1).all()
+    return bool(counts or (values.size >= 8 and steps[0] > 0 and np.allclose(steps, steps[0], 0.02, 0)))
+
+
+def _snr(column: Column, options: ReadOptions, notes: list[str], preamble: str) -> Floats:
+    stated = headings.unit(column.name)
+    unit = options.unit or stated
+    if unit is None and headings.mentions_linear(preamble):
+        raise InputError("the text beside the table speaks of linear values; pass --unit linear or --unit db")
+    values = column.read(unit != "linear")
+    check_tone_count(values.size)
+    measured = values[~np.isnan(values) & (values != -np.inf)]
+    if (values == np.inf).any():
+        raise InputError(f"the SNR is infinite at index {np.argmax(values == np.inf)}; write NaN if unmeasured")
+    if unit is None:
+        if measured.size and measured.max() > _PLAUSIBLE_DB:
+            raise InputError(
+                f"{measured.max():g} is too high for SNR in dB, the default; pass --unit linear or --unit db"
+            )
+        notes.append("values taken as SNR in dB; pass --unit linear if they are not")
+    elif stated not in (None, unit):
+        notes.append(f"values taken as {unit} by --unit, although the heading says {stated}")
+    else:
+        notes.append("values are SNR in dB" if unit == "db" else "values are linear SNR")
+
+    if unit != "linear":
+        return Channel.from_db(np.where(np.isnan(values), -np.inf, values)).snr
+    if (measured < 0).any():
+        index = np.argmax((values < 0) & (values != -np.inf))
+        raise InputError(f"the SNR is negative at index {index}, so it cannot be linear; pass --unit db")
+    return np.where(values > 0, values, 0.0)
+
+
+def _tones(columns: list[Column]) -> Floats | None:
+    for column in columns:
+        values = _labels(column) if headings.role(column.name) == "tone" else None
+        if values is not None and (values % 1 == 0).all() and np.abs(values).max() < 2**53:
+            return values
+    return None
+
+
+def _frequencies(columns: list[Column], notes: list[str]) -> Floats | None:
+    for column in columns:
+        values = _labels(column) if headings.role(column.name) == "frequency" else None
+        if values is not None and np.abs(values).max() < 1e30:
+            if headings.hertz(column.name) is None:
+                notes.append(f"{column} taken as Hz")
+            return values * (headings.hertz(column.name) or 1)
+    return None
+
+
+def _labels(column: Column) -> Floats | None:
+    """A column's values, unless any is unreadable: labels are no reason to refuse a file."""
+    try:
+        values = column.read(False)
+    except InputError:
+        return None
+    return values if np.isfinite(values).all() else None
+
+
+def _listing(columns: list[Column]) -> str:
+    shown = [str(column).removeprefix("column ") for column in columns[:12]]
+    return ", ".join(shown) + (", ..." if len(columns) > 12 else "")

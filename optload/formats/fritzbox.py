@@ -1,0 +1,73 @@
+"""The spectrum JSON of a FRITZ!Box."""
+
+from typing import Any
+
+import numpy as np
+
+from optload._values import Floats, number, whole
+from optload.channels.channel import check_tone_count
+from optload.errors import InputError
+from optload.formats.capture import Capture, ReadOptions, dsl_capture, excerpt
+
+
+def ports(document: Any) -> list[dict[str, Any]]:
+    """The spectrum record of each port; none if this is not a FRITZ!Box file."""
+    if not isinstance(document, dict):
+        return []
+    data = document.get("data")
+    listed = data.get("ports") if isinstance(data, dict) else document.get("port")
+    if not isinstance(listed, list):
+        return []
+    records = [port.get("us", port) for port in listed if isinstance(port, dict)]  # "us" is not upstream
+    return [r for r in records if isinstance(r, dict) and ("ACT_SNR_VALUES" in r or "ACT_BIT_VALUES" in r)]
+
+
+def read(records: list[dict[str, Any]], options: ReadOptions) -> Capture:
+    options.restrict("a FRITZ!Box spectrum", ["direction", "port"])
+    choices = [str(index) for index in range(len(records))]
+    port = "0" if options.port is None and len(records) == 1 else str(options.port)
+    if port not in choices:
+        raise InputError(f"it holds {len(records)} ports; pass --port with one of: {', '.join(choices[:12])}")
+    record = records[int(port)]
+    if not record.get("ACT_SNR_VALUES"):
+        raise InputError("it holds no SNR (ACT_SNR_VALUES); save the spectrum while the line is up")
+
+    snr_db = _by_tone(record, "ACT_SNR_VALUES", "TONES_PER_SNR_VALUE") / 2
+    bits = _by_tone(record, "ACT_BIT_VALUES", "TONES_PER_BAT_VALUE") if record.get("ACT_BIT_VALUES") else None
+    notes = [f"each SNR value, in half dB, covers {_group(record, 'TONES_PER_SNR_VALUE')} tones"]
+    if bits is not None:
+        notes.append("the modem's bit table has one value for each group of tones, so its total is approximate")
+
+    if bands := record.get("BIT_BANDCONFIG"):
+        upstream = np.zeros(snr_db.size, bool)
+        size = _group(record, "TONES_PER_BAT_VALUE")
+        if not isinstance(bands, list) or not all(isinstance(band, dict) for band in bands) or len(bands) > 100:
+            raise InputError("BIT_BANDCONFIG is not a list of bands; save the spectrum again")
+        for band in bands:
+            first, last = (whole(_number(band.get(end), end), end) for end in ("FIRST", "LAST"))
+            upstream[first * size : (last + 1) * size] = True
+        snr_db[upstream != (options.direction == "up")] = 0
+        notes.append(f"{options.direction or 'down'}stream tones read; --direction chooses")
+    elif options.direction:
+        raise InputError("it lists no bands (BIT_BANDCONFIG), so --direction cannot apply; leave it out")
+    top_hz = _number(record.get("MAX_SNR_FREQ", 0), "MAX_SNR_FREQ")
+    return dsl_capture("fritzbox", snr_db, bits, top_hz / snr_db.size or 4312.5, notes)
+
+
+def _by_tone(record: dict[str, Any], key: str, group_key: str) -> Floats:
+    values, size = record[key], _group(record, group_key)
+    if not isinstance(values, list):
+        raise InputError(f"{key} is not a list; save the spectrum again")
+    check_tone_count(len(values) * size)
+    return np.repeat([_number(value, f"{key}[{index}]") for index, value in enumerate(values)], size)
+
+
+def _group(record: dict[str, Any], key: str) -> int:
+    return whole(_number(record.get(key), key), key, 1)
+
+
+def _number(value: Any, name: str) -> float:
+    try:
+        return number(float(value), name, -1e15, 1e15)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} is {excerpt(value)}, not a usable number; save the spectrum again") from error

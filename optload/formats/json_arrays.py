@@ -1,0 +1,57 @@
+"""JSON that holds arrays: a list of numbers, of rows or of records, or an object with such lists."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from optload._values import Floats
+from optload.errors import InputError
+from optload.formats import cells
+from optload.formats.arrays import OPTIONS, capture_of_arrays
+from optload.formats.capture import Capture, ReadOptions
+from optload.formats.limits import check_cells
+
+_DEEPEST = 8
+
+
+def parse(text: str) -> Any:
+    check_cells(text.count(","))
+    try:
+        return json.loads(text, parse_int=float)
+    except json.JSONDecodeError as error:
+        where = f"{error.msg} at line {error.lineno}, column {error.colno}"
+        raise InputError(f"the JSON is truncated or damaged ({where}); save it again") from error
+    except RecursionError as error:
+        raise InputError("the JSON is nested too deeply; save the SNR as a plain list") from error
+
+
+def read(document: Any, options: ReadOptions) -> Capture:
+    options.restrict("a JSON array", OPTIONS)
+    remarks = document.values() if isinstance(document, dict) else ()
+    preamble = " ".join(remark for remark in remarks if isinstance(remark, str))
+    return capture_of_arrays("json", dict(_arrays("", document, 0)), options, preamble)
+
+
+def _arrays(name: str, value: Any, depth: int) -> Iterator[tuple[str, Floats]]:
+    if depth > _DEEPEST:
+        return
+    if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
+        keys = dict.fromkeys(key for record in value for key in record)
+        check_cells(len(keys) * len(value))
+        value = {key: [record.get(key) for record in value] for key in keys}
+    if isinstance(value, dict):
+        for key, item in value.items():
+            yield from _arrays(f"{name}.{key}" if name else key, item, depth + 1)
+    elif isinstance(value, list) and value:
+        rows = value if all(isinstance(item, list) for item in value) else [[item] for item in value]
+        flat = [item for row in rows for item in row]
+        if 2 * sum(isinstance(item, float) or cells.is_value(str(item)) for item in flat[:100]) >= len(flat[:100]):
+            if len({len(row) for row in rows}) > 1:
+                raise InputError(f"the rows of {name or 'the array'} differ in length; give each the same")
+            numbers = [
+                item if isinstance(item, float) else cells.parse(str(item), f"index {index}", None, small=False)
+                for index, item in enumerate(flat)
+            ]
+            yield name, np.array(numbers).reshape(len(rows), len(rows[0]))

@@ -1,0 +1,147 @@
+"""Recognise a file's format from its content, and read it."""
+
+import io
+import os
+import re
+import sys
+import typing
+import zipfile
+from dataclasses import replace
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from optload._values import suggest
+from optload.channels.channel import Channel
+from optload.errors import InputError
+from optload.formats import broadcom, delimited, docsis, fritzbox, json_arrays, matlab, numpy_files, touchstone, xlsx
+from optload.formats.capture import Capture, ReadOptions
+from optload.formats.exclude import excluded
+from optload.formats.limits import MAX_FILE_BYTES, check_unpacked, parsing
+from optload.formats.text import decode
+
+Source = str | os.PathLike[str] | IO[Any]
+
+_REFUSED = {
+    b"MATLAB 7.3": "it is a MATLAB 7.3 (HDF5) file; save it with save(..., '-v7')",
+    b"\x89HDF": "it is an HDF5 file; save the SNR as CSV, .npy or a MATLAB -v7 file",
+    b"\xd0\xcf\x11\xe0": "it is an old or encrypted Excel file; save it as .xlsx or CSV",
+    b"\x1f\x8b": "it is compressed with gzip; unpack it, or pipe it through zcat",
+    b"%PDF": "it is a PDF document; save the SNR as CSV",
+    **{bytes([0x80, protocol]): "it is a pickle, which is never loaded; use numpy.save" for protocol in range(2, 6)},
+}
+
+
+def read_channel(source: Source, **options: Any) -> Channel:
+    """Read a channel from a path, an open file, or "-" for standard input. The content decides the format.
+
+    Where the file does not settle it, choose with `column`, `variable`, `sheet`, `unit`, `decimal`, `direction`
+    or `port`. Touchstone takes `reference_snr_db`, `tones`, `spacing` and `start`. `exclude` switches tones off.
+    Values of unstated unit are taken as dB. The logger "optload" reports each assumption at level INFO.
+    """
+    import logging
+
+    capture = read_capture(source, parse_options(options))
+    for note in capture.notes:
+        logging.getLogger("optload").info(note)
+    return capture.channel
+
+
+def parse_options(options: dict[str, Any]) -> ReadOptions:
+    hints = typing.get_type_hints(ReadOptions)
+    for name, value in options.items():
+        if name not in hints:
+            raise InputError(f"unknown option {name!r} for reading a file; {suggest(name, hints)}")
+        choices = typing.get_args(next(iter(typing.get_args(hints[name]))))
+        if name != "exclude" and choices and value not in (*choices, None):
+            raise InputError(f"{name} cannot be {value!r}; {suggest(str(value), choices)}")
+    return ReadOptions(**options)
+
+
+def read_capture(source: Source, options: ReadOptions) -> Capture:
+    name = (
+        "standard input"
+        if source == "-"
+        else getattr(source, "name", "the file")
+        if hasattr(source, "read")
+        else source
+    )
+    try:
+        return _finish(_recognise(read_bytes(source), options), options)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from error
+
+
+def read_bytes(source: Source) -> bytes:
+    try:
+        if isinstance(source, str | os.PathLike) and source != "-":
+            with Path(source).open("rb") as file:
+                data = file.read(MAX_FILE_BYTES + 1)
+        elif source == "-" or hasattr(source, "read"):
+            data = typing.cast(IO[Any], sys.stdin.buffer if source == "-" else source).read(MAX_FILE_BYTES + 1)
+        else:
+            raise InputError("expected a path or an open file; for an array use Channel(snr)")
+    except OSError as error:
+        raise InputError(f"cannot read it ({error.strerror or error}); check the path") from error
+    except UnicodeError as error:
+        raise InputError("cannot read it as text; open it in binary mode") from error
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(f"it is larger than the limit of {MAX_FILE_BYTES >> 20} MiB; save the SNR alone")
+    return data.encode(errors="replace") if isinstance(data, str) else data
+
+
+def _recognise(data: bytes, options: ReadOptions) -> Capture:
+    if not data.strip():
+        raise InputError("it is empty; expected the SNR of each tone")
+    for magic, reason in _REFUSED.items():
+        if data.startswith(magic):
+            raise InputError(reason)
+    if data.startswith(b"PNN") and data[3:4] < b" ":
+        return docsis.read(data, options)
+    if data.startswith(b"\x93NUMPY"):
+        return numpy_files.read_npy(data, options)
+    if data.startswith(b"MATLAB 5.0"):
+        return matlab.read(data, options)
+    if data.startswith(b"PK\x03\x04"):
+        return _recognise_archive(data, options)
+
+    text = decode(data)
+    if re.match(r"\s*+(?:\{|\[\s*+(?:[-\d.\"\[\]{]|null|NaN|Infinity|$))", text):
+        document = json_arrays.parse(text)
+        records = fritzbox.ports(document)
+        return fritzbox.read(records, options) if records else json_arrays.read(document, options)
+    if broadcom.HEADING.search(text):
+        return broadcom.read(text, options)
+    if re.search(r"DSL driver and PHY status", text[:100_000]):
+        raise InputError("it is a Broadcom log with no SNR table; save the output of xdslctl info --SNR")
+    if touchstone.OPTION_LINE.search(text):
+        return touchstone.read(text, options)
+    return delimited.read(text, options)
+
+
+def _recognise_archive(data: bytes, options: ReadOptions) -> Capture:
+    with parsing("xlsx or npz file"):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    check_unpacked(sum(member.file_size for member in archive.infolist()))
+    if any(name.endswith(".npy") for name in archive.namelist()):
+        return numpy_files.read_npz(archive, options)
+    if any(name.startswith("xl/") for name in archive.namelist()):
+        return xlsx.read(data, options)
+    raise InputError("it is a zip archive, but neither .xlsx nor .npz; unpack it, or save the table as CSV")
+
+
+def _finish(capture: Capture, options: ReadOptions) -> Capture:
+    channel, notes = capture.channel, list(capture.notes)
+    if not channel.snr.any():
+        where = f" {options.direction}stream; try the other --direction" if options.direction else "; check the capture"
+        raise InputError(f"it holds no measured SNR{where}")
+    if unmeasured := np.count_nonzero(channel.snr == 0):
+        notes.append(f"{unmeasured} of {len(channel)} tones are unmeasured or unusable, and carry nothing")
+    if options.exclude is not None and (specs := np.ravel(options.exclude).tolist()):
+        off = excluded(channel, specs)
+        if off[channel.snr > 0].all():
+            raise InputError("every usable tone is excluded; exclude less")
+        notes.append(f"{np.count_nonzero(channel.snr[off])} usable tones excluded")
+        channel = Channel(np.where(off, 0, channel.snr), tones=channel.tones, frequency_hz=channel.frequency_hz)
+    return replace(capture, channel=channel, notes=notes)
