@@ -3,8 +3,10 @@
 The names below, `optload.models` and `optload.testing` are the public interface. Other modules are private.
 """
 
+from optload import models
 from optload.channels.channel import Channel
 from optload.errors import InfeasibleError, InputError, OptloadError, SolverError
+from optload.experiments.run import run
 from optload.formats.read import read_channel
 from optload.link.qam import qam_ber, qam_log10_ber
 from optload.link.snr_gap import snr_gap_for
@@ -40,9 +42,11 @@ __all__ = [
     "compare",
     "dissimilarity",
     "get_solver",
+    "models",
     "qam_ber",
     "qam_log10_ber",
     "read_channel",
+    "run",
     "score",
     "simulate",
     "snr_gap_for",

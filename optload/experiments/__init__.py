@@ -1,0 +1,1 @@
+"""Experiments: from a config to rows of results, figures and a report."""

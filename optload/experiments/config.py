@@ -1,0 +1,96 @@
+"""The shape of an experiment config, with every mistake reported by its key."""
+
+import os
+import tomllib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from optload._values import suggest
+from optload.errors import InputError
+from optload.formats.read import read_bytes
+from optload.formats.text import decode
+
+
+class SolverEntry(BaseModel):
+    """A [[solver]] table. Its other keys are the solver's options."""
+
+    model_config = ConfigDict(extra="allow", strict=True)
+
+    name: str
+    label: str | None = Field(default=None, min_length=1, max_length=200)
+
+
+class Config(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+    seed: int = Field(default=0, ge=0)
+    trials: int = Field(default=1, ge=1)
+    channel: dict[str, Any]
+    problem: dict[str, Any] = {}
+    sweep: dict[str, Any] = {}
+    solver: list[SolverEntry] = Field(min_length=1)
+
+
+def load_config(source: str | os.PathLike[str] | Mapping[str, Any]) -> tuple[Config, Path]:
+    """The config, and the folder that its file names are relative to."""
+    if isinstance(source, Mapping):
+        document, folder = _plain(source), Path()
+    else:
+        try:
+            text = decode(read_bytes(source), guess_code_page=False)
+            document, folder = tomllib.loads(text), Path(source).parent
+        except InputError as error:
+            raise InputError(f"{source}: {error}") from error
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            hint = "use straight quotes, decimal points, and / in paths"
+            raise InputError(f"{source} is not valid TOML: {error}; {hint}") from error
+    with reporting_keys("", Config.model_fields):
+        config = Config.model_validate(document)
+    return config.model_copy(update={"sweep": dict(_swept(config.sweep))}), folder
+
+
+@contextmanager
+def reporting_keys(section: str, known: Mapping[str, object]) -> Iterator[None]:
+    """Turn pydantic's first complaint into one line that starts with the key."""
+    try:
+        yield
+    except ValidationError as error:
+        unknown = [e for e in error.errors() if e["type"] in ("extra_forbidden", "unexpected_keyword_argument")]
+        first = (unknown or error.errors())[0]
+        parts = first["loc"][:1] if section else first["loc"]
+        key = section + "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in parts)
+        if unknown:
+            detail = f"unknown key; {suggest(str(parts[-1]), known)}"
+        elif first["type"] == "missing":
+            detail = "this key is missing; add it"
+        elif key == ".solver" and first["type"] == "list_type":
+            detail = "write each solver as a [[solver]] table, with double brackets"
+        else:
+            detail = f"{first['msg'].lower()}, not {str(first['input'])[:60]!r}"
+        raise InputError(f"{key.lstrip('.')}: {detail}") from error
+
+
+def _swept(sweep: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, list[Any]]]:
+    """Keys with their values, whether or not TOML's dotted keys were quoted."""
+    for name, values in sweep.items():
+        if isinstance(values, Mapping) and values:
+            yield from _swept(values, f"{prefix}{name}.")
+        elif isinstance(values, list) and values:
+            yield prefix + name, values
+        else:
+            raise InputError(f"sweep.{prefix}{name}: expected a list of at least one value, such as [1, 2]")
+
+
+def _plain(value: Any) -> Any:
+    """A config built in Python, with the types that TOML would give."""
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if hasattr(value, "tolist"):
+        return _plain(value.tolist())
+    if isinstance(value, list | tuple | range):
+        return [_plain(item) for item in value]
+    return str(value) if isinstance(value, os.PathLike | complex) else value

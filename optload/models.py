@@ -1,0 +1,117 @@
+"""Channel models. In an experiment config, `model` names one and the other keys are its arguments."""
+
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from optload._values import Floats, number, refuse, vector, whole
+from optload.channels.channel import LEAST_SNR, MAX_TONES, Channel
+from optload.errors import InputError
+
+__all__ = ["lognormal", "mimo", "power_line", "pulse", "rayleigh"]
+
+_Seed: TypeAlias = "int | Sequence[int] | np.random.Generator | None"  # quoted, or importing optload loads np.random
+
+# Zimmermann and Dostert's reference channels: gains, lengths in m, and a1 in s/m.
+# The 15-path table is recalled, not checked against their paper.
+_PATHS = {
+    4: ((0.64, 0.38, -0.15, 0.05), (200, 222.4, 244.8, 267.5), 7.8e-10),
+    15: (
+        (0.029, 0.043, 0.103, -0.058, -0.045, -0.04, 0.038, -0.038, 0.071, -0.035, 0.065, -0.055, 0.042, -0.059, 0.049),
+        (90, 102, 113, 143, 148, 200, 260, 322, 411, 490, 567, 740, 960, 1130, 1250),
+        2.5e-9,
+    ),
+}  # fmt: skip
+
+
+def rayleigh(tones: int, psdnr_db: float, *, seed: _Seed = None) -> Channel:
+    """Independent Rayleigh fading on each tone, scaled so that this draw's mean SNR is `psdnr_db`."""
+    return _at_psdnr(np.random.default_rng(seed).exponential(size=_count(tones)), psdnr_db)
+
+
+def lognormal(tones: int, psdnr_db: float, spread_db: float, *, seed: _Seed = None) -> Channel:
+    """SNR in dB normal with the standard deviation `spread_db`, scaled to a mean SNR of `psdnr_db`."""
+    gain_db = np.random.default_rng(seed).normal(0, number(spread_db, "spread_db", 0, 100), _count(tones))
+    return _at_psdnr(10 ** (gain_db / 10), psdnr_db)
+
+
+def power_line(
+    tones: int,
+    psdnr_db: float,
+    *,
+    paths: int = 15,
+    gains: ArrayLike | None = None,
+    lengths_m: ArrayLike | None = None,
+    a0: float = 0,
+    a1: float | None = None,
+    k: float = 1,
+    speed_m_per_s: float = 1.5e8,
+    start_hz: float = 0.5e6,
+    stop_hz: float = 20e6,
+) -> Channel:
+    """The Zimmermann-Dostert model, H(f) = Σ g·exp(−(a0 + a1·f^k)·d)·exp(−j2πf·d/v), in white noise.
+
+    `paths` picks the table of 4 or 15 paths. `gains` (g), `lengths_m` (d) and `a1` replace its entries.
+    """
+    if whole(paths, "paths") not in _PATHS:
+        raise InputError(f"paths must be 4 or 15, not {paths}; for another table give gains and lengths_m")
+    table = _PATHS[paths]
+    g = _finite(vector(table[0] if gains is None else gains, "gains"), "gains")
+    d = _finite(vector(table[1] if lengths_m is None else lengths_m, "lengths_m"), "lengths_m")
+    refuse(d < 0, d, "lengths_m", "a path cannot be shorter than 0")
+    if g.size != d.size:
+        raise InputError(f"gains has {g.size} values and lengths_m has {d.size}; give one of each a path")
+    start = number(start_hz, "start_hz", 0)
+    f = np.linspace(start, number(stop_hz, "stop_hz", start, 1e15), _count(tones))
+    loss = number(a0, "a0", 0) + number(table[2] if a1 is None else a1, "a1", 0) * f ** number(k, "k", 0, 4)
+    propagation = loss + 2j * np.pi * f / number(speed_m_per_s, "speed_m_per_s", 1)
+    response = sum(gain * np.exp(-propagation * length) for gain, length in zip(g, d, strict=True))
+    return _at_psdnr(np.abs(response) ** 2, psdnr_db, f)
+
+
+def pulse(response: ArrayLike, noise: float, tones: int) -> Channel:
+    """The `tones`-point DFT of a sampled pulse response, over the noise power on a tone.
+
+    All DFT bins are tones, so a real response gives each SNR twice.
+    """
+    taps, count = _complex(response, "response", 1), _count(tones)
+    folded = np.pad(taps, (0, -taps.size % count)).reshape(-1, count).sum(axis=0)  # wrap, not cut, a long pulse
+    return _over_noise(np.abs(np.fft.fft(folded)), noise)
+
+
+def mimo(matrix: ArrayLike, noise: float = 1) -> Channel:
+    """The parallel channels of a MIMO matrix: its squared singular values, over the noise power."""
+    return _over_noise(np.linalg.svd(_complex(matrix, "matrix", 2), compute_uv=False), noise)
+
+
+def _count(tones: int) -> int:
+    return whole(tones, "tones", 1, MAX_TONES)
+
+
+def _finite(values: NDArray[Any], name: str) -> NDArray[Any]:
+    refuse(~np.isfinite(values), np.abs(values), name, "it must be finite")
+    return values
+
+
+def _complex(values: ArrayLike, name: str, dimensions: int) -> NDArray[Any]:
+    try:
+        array = np.asarray(values, dtype=complex)
+    except (TypeError, ValueError) as error:
+        raise InputError(f'{name} must be an array of numbers; in a config write a complex one as "1+2j"') from error
+    if array.ndim != dimensions or not array.size:
+        raise InputError(f"{name} must be a {dimensions}-D array that is not empty, not of shape {array.shape}")
+    return _finite(array, name)
+
+
+def _over_noise(amplitude: Floats, noise: float) -> Channel:
+    null = amplitude < 1e-14 * amplitude.max()  # what rounding leaves of an exact zero
+    return Channel(np.where(null, 0, amplitude**2 / number(noise, "noise", 1e-300)))
+
+
+def _at_psdnr(gain: Floats, psdnr_db: float, frequency_hz: Floats | None = None) -> Channel:
+    if not gain.any():
+        raise InputError("the model's response is 0 on every tone; check its gains and its attenuation")
+    snr = gain / gain.mean() * 10 ** (number(psdnr_db, "psdnr_db", -300, 300) / 10)
+    return Channel(np.where(snr < LEAST_SNR, 0, snr), frequency_hz=frequency_hz)

@@ -1,0 +1,73 @@
+"""One look for every figure: fit for a paper, and legible in black and white."""
+
+import io
+import warnings
+from pathlib import Path
+from typing import Any
+
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from optload.output.files import write_whole
+from optload.output.text import for_plot
+
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000", "#56B4E9")
+_DASHES = ("-", "--", "-.", ":")
+_MARKERS = "osD^vPX*<"
+
+
+def line(index: int, points: int = 1, **changes: Any) -> dict[str, Any]:
+    """The style of a series of so many points. Dash and marker vary with the colour."""
+    return {
+        "color": _COLOURS[index % len(_COLOURS)],
+        "linestyle": _DASHES[index % len(_DASHES)],
+        "marker": _MARKERS[index % len(_MARKERS)],
+        "markevery": (0.013 * index, 0.12) if points > 25 else None,
+        "markersize": 5,
+        "markerfacecolor": "none",
+        "linewidth": 1.2,
+        **changes,
+    }
+
+
+def panels(
+    rows: int = 1, columns: int = 1, *, size: tuple[float, float] = (4.6, 3.3), **shared: Any
+) -> tuple[Figure, list[Axes]]:
+    """A figure of panels of `size` inches each."""
+    figure = Figure(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
+    axes = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
+    for panel in axes:
+        panel.grid(alpha=0.3)
+    return figure, axes
+
+
+def legend_below(figure: Figure) -> None:
+    """One legend for all panels, where it hides no data."""
+    series = {str(drawn.get_label()): drawn for panel in figure.axes for drawn in panel.get_lines()}
+    series = {label: drawn for label, drawn in series.items() if not label.startswith("_child")}
+    if series:
+        width, height = figure.get_size_inches()
+        columns = min(len(series), max(1, int(width / (0.7 + 0.075 * max(map(len, series))))))
+        figure.set_size_inches(width, height + 0.22 * -(-len(series) // columns))
+        labels = [for_plot(label) for label in series]
+        figure.legend(series.values(), labels, loc="outside lower center", ncols=columns, frameon=False, handlelength=3)
+
+
+def render(figure: Figure, suffix: str) -> bytes:
+    kind = suffix.lstrip(".").lower()
+    output = io.BytesIO()
+    with (
+        rc_context({"pdf.fonttype": 42, "svg.hashsalt": "optload"}),
+        warnings.catch_warnings(),
+    ):  # publishers refuse Type 3
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(output, format=kind, dpi=170, metadata={"Date": None} if kind == "svg" else None)
+    return output.getvalue()
+
+
+def save(figure: Figure, stem: Path) -> None:
+    """As PDF for a paper and as PNG for a screen."""
+    stem.parent.mkdir(parents=True, exist_ok=True)
+    for suffix in (".pdf", ".png"):
+        write_whole(stem.with_name(stem.name + suffix), render(figure, suffix))
