@@ -1,0 +1,47 @@
+"""The `optload` command. Results go to standard output; notices, progress and errors to standard error."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from cyclopts import App, CycloptsError, Parameter
+
+from optload.cli import commands
+from optload.errors import InputError, OptloadError
+from optload.output.text import printable
+
+
+def _version() -> str:
+    from importlib.metadata import version
+
+    return version("optload")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Exit status: 0 solved, 1 infeasible or a solver failed, 2 bad input."""
+    app = App(
+        "optload",
+        help="Choose how many bits each tone of a multicarrier link carries.",
+        version=_version,
+        default_parameter=Parameter(negative=()),
+        help_format="plaintext",
+        result_action="return_int_as_exit_code_else_zero",
+        suppress_keyboard_interrupt=False,
+    )
+    for command in (commands.solve, commands.compare, commands.inspect, commands.run, commands.solvers):
+        app.command(command)
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        status: int = app(arguments, print_error=False, exit_on_error=False)
+        sys.stdout.flush()
+    except (CycloptsError, OptloadError) as error:
+        print(f"optload: error: {printable(error)}", file=sys.stderr)
+        return 2 if isinstance(error, CycloptsError | InputError) else 1
+    except KeyboardInterrupt:
+        print("optload: interrupted", file=sys.stderr)
+        return 130
+    except BrokenPipeError:  # the reader, such as head, has all that it wants
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return status
