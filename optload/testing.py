@@ -1,0 +1,131 @@
+"""The conformance suite that the built-in solvers pass, for a plugin's own tests.
+
+    from optload.testing import check_solver
+
+    def test_my_solver():
+        check_solver(MySolver())
+
+It checks feasibility, honest status and bounds against brute force, determinism, and the edge cases.
+"""
+
+import itertools
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from optload.channels.channel import Channel
+from optload.errors import InfeasibleError, InputError
+from optload.problems.ber import MaxRateAtBer, MinBer
+from optload.problems.margin import MaxMargin
+from optload.problems.power import MaxRate, MinPower
+from optload.problems.problem import Problem
+from optload.solving.solution import BOUND_SLACK, Solution, Status
+from optload.solving.solve import DeclinedError, score, solve
+from optload.solving.solver import Solver
+
+__all__ = ["brute_force", "check_solver"]
+
+_MOST_ALLOCATIONS = 1_000_000
+_EVEN, _SQUARE, _UNEVEN = range(7), range(0, 9, 2), (0, 1, 2, 3, 4, 6, 8, 10)
+
+
+def check_solver(solver: str | Solver, *, exact: bool = False, cases: int = 30, seed: int = 0) -> int:
+    """Raise AssertionError, with the problem that shows it, if the solver breaks its contract.
+
+    It runs the edge cases and `cases` random channels, each as all five problems. A solver may decline any of
+    them, but not all. With `exact`, every answer must be called optimal. Returns how many it solved.
+    """
+    solved = 0
+    for problem in _problems(cases, np.random.default_rng(seed)):
+        try:
+            fault = _fault(problem, solver, exact)
+        except DeclinedError:
+            continue
+        except Exception as error:
+            raise AssertionError(f"{type(error).__name__}: {error}\non {_source(problem)}") from error
+        if fault:
+            raise AssertionError(f"{fault}\non {_source(problem)}")
+        solved += problem._target_rate != 0  # rate 0 never reaches a solver
+    if not solved:
+        raise AssertionError("the solver declined every problem")
+    return solved
+
+
+def brute_force(problem: Problem) -> Solution:
+    """The best allocation, by trying them all; for MaxRate, the one of least power. For a few tones only."""
+    choices = [np.array(problem.levels)[allowed].tolist() for allowed in problem.allowed()[:100]]
+    if len(problem.channel) > 100 or math.prod(map(len, choices)) > _MOST_ALLOCATIONS:
+        raise InputError(f"brute force stops at {_MOST_ALLOCATIONS:,} allocations; use fewer tones or levels")
+    rate = problem._target_rate
+    allocations = [bits for bits in itertools.product(*choices) if rate in (None, sum(bits))]
+    feasible = (
+        bits for bits in map(np.array, sorted(allocations, key=sum, reverse=True)) if not problem.violation(bits)
+    )
+    _, highest = next(itertools.groupby(feasible, key=np.sum))
+    return min((score(problem, bits) for bits in highest), key=lambda s: (problem.loss(s.bits), s.total_power))
+
+
+def _fault(problem: Problem, solver: str | Solver, exact: bool) -> str | None:
+    solution = solve(problem, solver)  # which refuses an infeasible answer
+    best = brute_force(problem)
+    least = problem.loss(best.bits)
+    slack = BOUND_SLACK + (1e-13 * abs(least) if math.isfinite(least) else 0)
+    if solution.status is Status.OPTIMAL:
+        wasteful = isinstance(problem, MaxRate) and solution.total_power > best.total_power * (1 + BOUND_SLACK)
+        if problem.loss(solution.bits) > least + slack or wasteful:
+            return f"{solution.bits.tolist()} is called optimal, but {best.bits.tolist()} is better"
+    elif exact:
+        return f"the status is {solution.status}, not optimal"
+    if solution.bound is not None and problem._goal.loss(solution.bound) > problem._goal.loss(best.objective) + slack:
+        return f"the bound {solution.bound} is no bound: {best.bits.tolist()} reaches {best.objective}"
+    if solution.status is not Status.TIME_LIMIT and (solve(problem, solver).bits != solution.bits).any():
+        return "a second run gave other bits; seed any randomness"
+    return None
+
+
+def _problems(cases: int, rng: np.random.Generator) -> Iterator[Problem]:
+    edges: list[tuple[list[float], Any, int]] = [
+        ([600, 1.6, 1.6], range(16), 10),  # rounding down and completing greedily fails
+        ([10**0.2, 10**2.2], range(11), 13),  # bits × BER is not convex
+        ([10, 1000, 10**2.7], _UNEVEN, 9),  # greedy fails on uneven levels
+        ([50], _EVEN, 3),
+        ([100, 100, 100], _EVEN, 7),
+        ([100, 100, 100], _SQUARE, 10),
+        ([0, 300, 0, 20], _EVEN, 8),
+        ([40, 9], _EVEN, 0),
+        ([400, 0, 9000], _EVEN, 12),
+        ([1e-12, 1, 1e12], _EVEN, 9),
+        ([1e12, 3e11, 5e10], _EVEN, 8),
+        ([1e-12, 3e-12], _EVEN, 5),
+    ]
+    for snr, levels, rate in edges:
+        yield from _five_ways(Channel(snr), rate, levels, 1, 0, 2)
+    for case in range(cases):
+        tones, levels = int(rng.integers(2, 5)), (_EVEN, _EVEN, _SQUARE, _UNEVEN)[case % 4]
+        mask = rng.uniform(0.2, 2, tones) if case % 3 == 0 else 1
+        gap = {level: rng.uniform(0, 6) for level in levels} if case % 5 == 4 else 3.0 * (case % 2)
+        rate = int(rng.choice(levels[1:], tones).sum())
+        channel = Channel.from_db(rng.uniform(0, 35, tones))
+        yield from _five_ways(channel, rate, levels, mask, gap, rng.uniform(0.3, tones))
+
+
+def _five_ways(channel: Channel, rate: int, levels: Any, mask: Any, gap: Any, budget: float) -> Iterator[Problem]:
+    for limit in (None, budget):
+        yield MaxMargin(channel, rate, levels=levels, snr_gap_db=gap, mask=mask, budget=limit)
+        yield MaxRate(channel, levels=levels, snr_gap_db=gap, mask=mask, budget=limit)
+    yield MinBer(channel, rate, levels=levels, mask=mask)
+    yield MaxRateAtBer(channel, 1e-3, levels=levels, mask=mask)
+    for cap in (mask, math.inf):
+        with suppress(InfeasibleError):
+            yield MinPower(channel, rate, levels=levels, snr_gap_db=gap, mask=cap)
+
+
+def _source(problem: Problem) -> str:
+    """Python that builds the problem again."""
+    values = {name: getattr(problem, name, None) for name in ("rate", "ber", "levels", "budget")}
+    values |= {"mask": np.asarray(problem.mask).tolist(), "snr_gap_db": problem.snr_gap_db or None}
+    arguments = ", ".join(f"{name}={value!r}" for name, value in values.items() if value is not None)
+    return f"{type(problem).__name__}(Channel({problem.channel.snr.tolist()}), {arguments.replace('inf', 'math.inf')})"
