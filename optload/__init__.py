@@ -5,7 +5,7 @@ The names below, `optload.models` and `optload.testing` are the public interface
 
 from optload import models
 from optload.channels.channel import Channel
-from optload.errors import InfeasibleError, InputError, OptloadError, SolverError
+from optload.errors import DeclinedError, InfeasibleError, InputError, OptloadError, SolverError
 from optload.experiments.run import run
 from optload.formats.read import read_channel
 from optload.link.qam import qam_ber, qam_log10_ber
@@ -25,6 +25,7 @@ from optload.solving.solver import Solver
 __all__ = [
     "Channel",
     "Comparison",
+    "DeclinedError",
     "InfeasibleError",
     "InputError",
     "MaxMargin",

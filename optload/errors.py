@@ -21,3 +21,7 @@ class InfeasibleError(OptloadError):
 
 class SolverError(OptloadError):
     """A solver is unknown, cannot load, declines the problem, fails or gives a wrong answer."""
+
+
+class DeclinedError(SolverError):
+    """A solver does not take the problem. One that finds this out only while solving may raise it."""

@@ -17,13 +17,13 @@ from typing import Any
 import numpy as np
 
 from optload.channels.channel import Channel
-from optload.errors import InfeasibleError, InputError
+from optload.errors import DeclinedError, InfeasibleError, InputError
 from optload.problems.ber import MaxRateAtBer, MinBer
 from optload.problems.margin import MaxMargin
 from optload.problems.power import MaxRate, MinPower
 from optload.problems.problem import Problem
 from optload.solving.solution import BOUND_SLACK, Solution, Status
-from optload.solving.solve import DeclinedError, score, solve
+from optload.solving.solve import score, solve
 from optload.solving.solver import Solver
 
 __all__ = ["brute_force", "check_solver"]

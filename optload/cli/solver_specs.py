@@ -5,7 +5,7 @@ from typing import Any
 
 from optload._values import suggest
 from optload.errors import InputError, SolverError
-from optload.solving.registry import entry_in_use, get_solver, option_defaults, solver_class
+from optload.solving.registry import entries_named, get_solver, option_defaults, solver_class
 from optload.solving.solver import Solver
 
 
@@ -21,7 +21,7 @@ def labelled_solvers(specs: list[str], options: list[str]) -> dict[str, str | So
     offered: list[str] = []
     for spec in (part for given in specs for part in ([given] if ":" in given else given.split(","))):
         name, own = parse_spec(spec, [])
-        entry_in_use(name)
+        entries_named(name)
         try:
             known = option_defaults(solver_class(name))
         except SolverError:  # it keeps its row, with the reason

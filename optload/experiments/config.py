@@ -1,6 +1,7 @@
 """The shape of an experiment config, with every mistake reported by its key."""
 
 import os
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -41,8 +42,7 @@ def load_config(source: str | os.PathLike[str] | Mapping[str, Any]) -> tuple[Con
         document, folder = _plain(source), Path()
     else:
         try:
-            text = decode(read_bytes(source), guess_code_page=False)
-            document, folder = tomllib.loads(text), Path(source).parent
+            document, folder = _parse(read_bytes(source)), Path(source).parent
         except InputError as error:
             raise InputError(f"{source}: {error}") from error
         except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -51,6 +51,14 @@ def load_config(source: str | os.PathLike[str] | Mapping[str, Any]) -> tuple[Con
     with reporting_keys("", Config.model_fields):
         config = Config.model_validate(document)
     return config.model_copy(update={"sweep": dict(_swept(config.sweep))}), folder
+
+
+def _parse(data: bytes) -> dict[str, Any]:
+    """An unknown code page does no harm in a comment, but would change a label or a file name."""
+    document = tomllib.loads(decode(data, code_page="ascii"))
+    if garbled := re.search(r"[^'\"]*\ufffd[^'\"]*", repr(document)):
+        raise InputError(f"{garbled[0]!r} is in an unknown code page; save the file as UTF-8")
+    return document
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from optload.errors import InputError
@@ -15,7 +16,7 @@ _NUMBER = re.compile(
         (?: (?P<plain>\d+[.,]?\d*|[.,]\d+)
           | (?P<grouped>[1-9]\d{0,2}(?P<group>[.,\s'\u2019])\d{3}(?:(?P=group)\d{3})*)
             (?:(?!(?P=group))[.,](?P<decimals>\d+))?
-        )(?P<exponent>e[+-]?\d+)?(?:\s*db)?""",
+        )(?P<exponent>e[+-]?\d+)?(?:\s*(?:db|hz))?""",
     re.VERBOSE,
 )
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # 1,234 is a thousand or a fraction
@@ -23,7 +24,9 @@ _LONGEST = 80
 
 
 def tidy(cell: str) -> str:
-    return (cell if cell.isascii() else cell.translate(_PLAIN)).strip().lstrip("'").lower()
+    return (
+        (cell if cell.isascii() else unicodedata.normalize("NFKC", cell).translate(_PLAIN)).strip().lstrip("'").lower()
+    )
 
 
 def is_number(cell: str) -> bool:
@@ -33,6 +36,11 @@ def is_number(cell: str) -> bool:
 def is_value(cell: str) -> bool:
     """Whether the cell is a number, or stands for a missing one."""
     return is_number(cell) or tidy(cell) in _MISSING or tidy(cell).lstrip("+-") in _INFINITE
+
+
+def is_filler(cell: str) -> bool:
+    """Whether the cell is empty or a dash, which can be layout as well as a missing value."""
+    return not tidy(cell).strip("-")
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:

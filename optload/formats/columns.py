@@ -26,7 +26,7 @@ class Column(NamedTuple):
 def capture_of(kind: str, columns: list[Column], options: ReadOptions, notes: list[str], preamble: str = "") -> Capture:
     """`preamble` is any text that stands beside the table, which may hint at the unit."""
     chosen = _named(columns, options.column) if options.column is not None else _evident(columns)
-    if len(columns) > 1:
+    if len(columns) > 1 or (chosen.name and headings.role(chosen.name) != "snr"):
         notes.append(f"SNR taken from {chosen}")
     snr = _snr(chosen, options, notes, preamble)
     others = [column for column in columns if column is not chosen]

@@ -44,7 +44,7 @@ def _delimiter(lines: list[str], options: ReadOptions) -> str:
     """Judged on the later lines that hold digits, since titles come first."""
     numbered = [line for line in lines if re.search(r"\d", line)]
     sample = numbered[len(numbered) // 2 :][:200]
-    bare = [re.sub(r'"[^"]*"', "0", line) for line in sample]
+    bare = [re.sub(r'"[^"]*"', "nan", line) for line in sample]
 
     def mostly(test: Callable[[str], object]) -> bool:
         return 2 * sum(bool(test(line)) for line in bare) > len(bare)

@@ -39,10 +39,17 @@ def _capture(kind: str, rows: list[Row], options: ReadOptions, mark: str | None,
     if not any(is_data):
         raise InputError("its rows do not form a table of numbers; give each row the same columns")
     first, last = is_data.index(True), len(rows) - is_data[::-1].index(True)
+    # Dashes or "" above the first value are a row of units or a spacer, but "" right under its heading is a tone.
+    is_tone = preamble is not None or (first and _names_snr(rows[first - 1]) and not any(rows[first].cells))
+    while not is_tone and first < last - 1 and all(map(cells.is_filler, rows[first].cells)):
+        first = is_data.index(True, first + 1)
     above, below = rows[:first], [row for row in rows[last:] if not row.comment]
     body = [row for row in rows[first:last] if not row.comment]
     for row in (*above[-1:], *below[:1]):
         _refuse_damaged(row, numeric)
+
+    if len(above) > 1 and _names_snr(above[-2]) and re.fullmatch(r"[^\d=:]{0,8}\d+[.,]\d+\D{0,8}", _text(above[-1:])):
+        raise _damaged(above[-1])
 
     names = _names(above, body[0], numeric)
     _check_widths(body, names)
@@ -89,8 +96,13 @@ def _refuse_damaged(row: Row, numeric: list[int]) -> None:
     """A first or last row with a typing error, or cut short, must not pass for a heading or a footer."""
     start = cells.tidy(row.cells[numeric[0]]) if len(row.cells) > numeric[0] else "0"
     is_date = re.match(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}", start)
-    if not row.comment and re.match(r"[+-]?[.,]?\d", start) and not re.search("[a-z]{3}", start) and not is_date:
-        raise InputError(f"line {row.line} is damaged or cut short: {excerpt(' '.join(row.cells))}; correct it")
+    looks_numeric = re.match(r"[+-]?[.,]?\d", start) and not re.search("[a-z]{3}", start) and not is_date
+    if not row.comment and (looks_numeric or re.fullmatch(r"#[\w/]+!", start)):  # or a spreadsheet's error
+        raise _damaged(row)
+
+
+def _damaged(row: Row) -> InputError:
+    return InputError(f"line {row.line} is damaged or cut short: {excerpt(' '.join(row.cells))}; correct it")
 
 
 def _names(above: list[Row], first: Row, numeric: list[int]) -> list[str]:

@@ -13,18 +13,15 @@ _MARKS = {
 }
 
 
-def decode(data: bytes, *, guess_code_page: bool = True) -> str:
-    """The text with \\n line ends. A guessed code page can garble a heading, but never a digit."""
+def decode(data: bytes, *, code_page: str = "cp1252") -> str:
+    """The text with \\n line ends. A wrong guess of `code_page` can garble a heading, but never a digit."""
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None) or _unmarked(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         if encoding != "utf-8":
             raise InputError(f"the {encoding} text is truncated or damaged; save it again as UTF-8") from error
-        if not guess_code_page:
-            line = data.count(b"\n", 0, error.start) + 1
-            raise InputError(f"line {line} is in an unknown code page; save the file as UTF-8") from error
-        text = data.decode("cp1252", errors="replace")
+        text = data.decode(code_page, errors="replace")
     return re.sub(r"\r\r?\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
 
 

@@ -7,15 +7,15 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from optload._values import suggest, vector
-from optload.errors import InputError, OptloadError, SolverError
+from optload._values import vector
+from optload.errors import DeclinedError, InputError, OptloadError
 from optload.output.tables import ber_figure, figure, stages, table
 from optload.output.text import printable
 from optload.problems.goal import BER, MARGIN, POWER, RATE
 from optload.problems.problem import Problem
-from optload.solving.registry import get_solver, option_defaults, registrations
+from optload.solving.registry import entries_named, get_solver, option_defaults
 from optload.solving.solution import Solution, Status
-from optload.solving.solve import DeclinedError, check_problem, check_solver, run_solver
+from optload.solving.solve import check_problem, check_solver, run_solver
 from optload.solving.solver import Solver
 
 
@@ -157,8 +157,8 @@ def _labelled(solvers: Iterable[str | Solver] | Mapping[str, str | Solver]) -> d
     for solver in given:
         if not isinstance(solver, str):
             check_solver(solver)
-        elif solver not in registrations():
-            raise SolverError(f"unknown solver {solver!r}; {suggest(solver, registrations())}")
+        else:
+            entries_named(solver)  # a typing error stops the comparison, where a broken solver only loses its row
     if isinstance(solvers, Mapping):
         return dict(solvers)
     names = [solver if isinstance(solver, str) else solver.name for solver in given]

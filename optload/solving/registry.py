@@ -27,11 +27,15 @@ def package_of(entry: "EntryPoint") -> str:
     return entry.dist.name if entry.dist else entry.module
 
 
+def entries_named(name: str) -> list["EntryPoint"]:
+    if name not in registrations():
+        raise SolverError(f"unknown solver {name!r}; {suggest(name, registrations())}")
+    return registrations()[name]
+
+
 def entry_in_use(name: str) -> "EntryPoint":
     """The entry point that `name` stands for. No plugin can take the name of a built-in solver."""
-    entries = registrations().get(name)
-    if entries is None:
-        raise SolverError(f"unknown solver {name!r}; {suggest(name, registrations())}")
+    entries = entries_named(name)
     if len(entries) == 1:
         return entries[0]
     for entry in entries:

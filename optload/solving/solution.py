@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from optload._values import Floats, Frozen, Ints, read_only, real_array, refuse, vector
 from optload.errors import InputError
+from optload.problems.limits import required_snr
 from optload.problems.problem import Problem
 
 BOUND_SLACK = 1e-7  # of a loss: what rounding may put between a true bound and an optimum that meets it
@@ -79,7 +80,9 @@ class Solution(Frozen):
     @cached_property
     def tone_margins_db(self) -> Floats:
         """Each tone's own margin; inf on an empty tone."""
-        received, required = self.power * self.problem.channel.snr, self.problem.required_snr[self.bits]
+        problem = self.problem
+        received = self.power * problem.channel.snr
+        required = required_snr(problem.levels, problem.snr_gap_db, margin_db=0)[self.bits]
         ratios = np.divide(received, required, out=np.full(self.bits.shape, np.inf), where=self.bits > 0)
         return read_only(10 * np.log10(ratios))
 

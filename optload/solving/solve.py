@@ -5,15 +5,11 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from optload.errors import InputError, SolverError
+from optload.errors import DeclinedError, InputError, SolverError
 from optload.problems.problem import Problem
 from optload.solving.registry import get_solver
 from optload.solving.solution import Proposal, Solution, Status
 from optload.solving.solver import Solver
-
-
-class DeclinedError(SolverError):
-    """The solver does not take this problem."""
 
 
 def solve(problem: Problem, solver: str | Solver = "auto", **options: Any) -> Solution:

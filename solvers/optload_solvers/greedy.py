@@ -10,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from optload import MaxMargin, MaxRate, MaxRateAtBer, MinBer, MinPower, Proposal, Solver, SolverError, Status
+from optload import DeclinedError, MaxMargin, MaxRate, MaxRateAtBer, MinBer, MinPower, Proposal, Solver, Status
 from optload._values import Bools, Floats, Ints
 from optload_solvers._ceiling import best_margin
 from optload_solvers._scope import irregular
@@ -64,7 +64,7 @@ class Greedy(Solver):
             start = np.zeros_like(full)
             taken = climb(keys, widths, problem.rate, start)
         if (reached := levels[taken].sum()) != problem.rate:
-            raise SolverError(f"greedy is stuck at {reached} of {problem.rate} bits on these levels; use dp")
+            raise DeclinedError(f"greedy is stuck at {reached} of {problem.rate} bits on these levels; use dp")
         return self._proposal(levels[taken], self._proves(problem, keys, taken), np.abs(taken - start))
 
     def _removes(self, problem: _FixedRate, surplus: int) -> bool:

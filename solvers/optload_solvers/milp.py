@@ -16,7 +16,7 @@ import pulp
 
 from optload import MaxMargin, MaxRate, MaxRateAtBer, MinBer, MinPower, Proposal, Solver, SolverError, Status
 from optload._values import Bools, Floats, Ints
-from optload_solvers._pulp import Backend, Model, OutOfTime
+from optload_solvers._milp_model import Backend, Model, OutOfTime
 
 _AnyProblem = MaxMargin | MaxRate | MaxRateAtBer | MinBer | MinPower
 _SCALE = 1e5  # the largest cost in a model, which puts the back end's tolerances near 1e-11 of it

@@ -1,0 +1,82 @@
+"""Small files of each format, made here."""
+
+import io
+import json
+import struct
+
+import numpy as np
+import openpyxl
+from scipy.io import savemat
+
+SNR_DB = [31.25, 28.5, -2.75, 40.0, 12.125, 35.5, 22.0, 19.75, 33.0]
+TABLE = "tone,frequency (kHz),SNR (dB)\n" + "".join(f"{i},{4.3125 * i},{snr}\n" for i, snr in enumerate(SNR_DB))
+
+
+def saved(save, *arguments, **keywords):
+    stream = io.BytesIO()
+    save(stream, *arguments, **keywords)
+    return stream.getvalue()
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    return saved(book.save)
+
+
+def broadcom_table(name, values):
+    return f"Tone number      {name}\r\n" + "".join(f"   {i}\t\t{value}\r\n" for i, value in enumerate(values))
+
+
+BROADCOM = (
+    " > xdslctl info --pbParams\r\nxdslctl: ADSL driver and PHY status\r\nSNR (dB):  18.0  16.7\r\n"
+    "Discovery Phase (Initial) Band Plan\r\nUS: (0,1) \r\nDS: (2,7) \r\n"
+    "Medley Phase (Final) Band Plan\r\nUS: (0,3) \r\nDS: (3,7) \r\n"
+    + broadcom_table("Bit Allocation", [0, 2, 3, 4, 5, 6, 7, 0])
+    + " > xdslctl info --SNR\r\n"
+    + broadcom_table("SNR", [f"{snr:.4f}" for snr in (0, 20, 25, 30, 35, 0, 41.5, 10)])
+    + " > exit\r\n"
+)
+
+FRITZ_RECORD = {
+    "TONES_PER_SNR_VALUE": "2",
+    "TONES_PER_BAT_VALUE": 2,
+    "BIT_BANDCONFIG": [{"FIRST": "1", "LAST": 1}],
+    "ACT_SNR_VALUES": [0, 40, "61", 80],
+    "ACT_BIT_VALUES": [1, 2, 5, 8],
+}
+
+
+def docsis(payload=bytes([180, 255, 161]), kind=4):
+    return b"PNN" + bytes([kind]) + bytes(13) + struct.pack(">IHBI", 100_000_000, 10, 25, len(payload)) + payload
+
+
+def touchstone(ports):
+    """Lines from each odd port to the next, with a loss of 20 dB a GHz."""
+    lines = ["! made for the tests", "# GHz S MA R 50"]
+    for ghz in (1, 2, 3):
+        s = np.kron(np.eye(ports // 2), [[0, 1], [1, 0]]) * 10.0**-ghz
+        rows = [" ".join(f"{value} 0" for value in row) for row in s]
+        lines.append(f"{ghz} " + (" " if ports == 2 else "\n").join(rows))
+    return "\n".join(lines) + "\n"
+
+
+EVERY_FORMAT = {
+    "csv": TABLE.encode(),
+    "column": "\n".join(map(str, SNR_DB)).encode(),
+    "row": ",".join(map(str, SNR_DB)).encode(),
+    "german": TABLE.replace(",", ";").replace(".", ",").encode("utf-16"),
+    "json": json.dumps({"snr_db": SNR_DB, "tone": list(range(9))}).encode(),
+    "npy": saved(np.save, SNR_DB),
+    "npz": saved(np.savez_compressed, snr=SNR_DB, f=np.arange(9)),
+    "mat": saved(savemat, {"run": {"snr_dB": SNR_DB, "who": "me"}, "n": 9}),
+    "mat-compressed": saved(savemat, {"SNR": SNR_DB}, do_compression=True),
+    "xlsx": workbook(data=[["Line 3"], [], ["tone", "MER"], *enumerate(SNR_DB)]),
+    "broadcom": BROADCOM.encode(),
+    "fritzbox": json.dumps({"port": [{"us": FRITZ_RECORD}]}).encode(),
+    "docsis": docsis(),
+}

@@ -1,0 +1,30 @@
+import pytest
+
+import optload as ol
+
+
+@pytest.mark.parametrize(
+    ("name", "tones", "usable", "mean_snr_db", "rate", "has_bit_table", "margin_db"),
+    [
+        ("dsl/broadcom_snr.txt", 4096, 1366, 40.7657, 8930, False, 19.9637),
+        ("dsl/broadcom_telnet_log.txt", 4096, 1366, 40.7657, 8930, True, 19.9637),
+        ("dsl/fritzbox_weak_line.json", 4096, 2712, 17.9115, 4704, True, 16.2288),
+        ("dsl/fritzbox_strong_line.json", 4096, 2688, 46.0149, 16496, True, 26.4158),
+        ("docsis/ch193_rxmer.bin", 7600, 7600, 45.0249, 80000, False, 11.8888),
+        ("docsis/ch194_rxmer.bin", 7600, 7600, 43.1338, 80000, False, 9.8888),
+    ],
+)
+def test_modems(name, tones, usable, mean_snr_db, rate, has_bit_table, margin_db, shared, cli):
+    path = shared / "data" / name
+    found = cli("inspect", path, "--json").json
+    assert (found["tones"], found["usable"], round(found["mean_snr_db"], 4)) == (tones, usable, mean_snr_db)
+    solution = cli("solve", path, "--json", *([] if has_bit_table else ["--rate", rate])).json
+    assert (solution["rate"], round(solution["margin_db"], 4)) == (rate, margin_db)
+
+
+@pytest.mark.parametrize(
+    ("name", "port", "gain_db"), [("microstrip.s2p", None, -2.7143), ("backplane.s4p", "1,3:2,4", -14.1232)]
+)
+def test_through_path_at_5_ghz(name, port, gain_db, shared):
+    channel = ol.read_channel(shared / "data/touchstone" / name, port=port, reference_snr_db=0, tones=2, spacing="5GHz")
+    assert (channel.snr[0], round(channel.snr_db[1], 4)) == (0, gain_db)

@@ -1,0 +1,122 @@
+"""Tables as people save them: the same result as the clean form, or a message that names the doubt."""
+
+import io
+
+import numpy as np
+import pytest
+
+import optload as ol
+from samples import SNR_DB, TABLE, workbook
+
+COLUMN = "".join(f"{snr}\n" for snr in SNR_DB)
+LINEAR = "".join(f"{10 ** (snr / 10)}\n" for snr in SNR_DB)
+GERMAN = TABLE.replace(",", ";").replace(".", ",")
+BODY = TABLE.partition("\n")[2]
+
+HABITS = {
+    "column": COLUMN,
+    "row": ",".join(map(str, SNR_DB)),
+    "row with spaces": "  ".join(f"{snr:.7e}" for snr in SNR_DB),
+    "labelled rows": "tone," + ",".join(map(str, range(9))) + "\nsnr_db," + ",".join(map(str, SNR_DB)),
+    "semicolons": TABLE.replace(",", ";"),
+    "tabs": TABLE.replace(",", "\t"),
+    "spaces": TABLE.replace(",", "   "),
+    "single spaces": TABLE.replace(",", " "),
+    "comma and space": TABLE.replace(",", ", "),
+    "decimal commas": GERMAN,
+    "decimal commas and tabs": GERMAN.replace(";", "\t"),
+    "decimal commas and spaces": GERMAN.replace(";", " "),
+    "decimal commas in a column": "SNR (dB)\n" + COLUMN.replace(".", ","),
+    "decimal commas in a bare column": COLUMN.replace(".0\n", "\n").replace(".", ","),
+    "decimal commas in quotes": "".join(f'"{line}"\n'.replace(";", '","') for line in GERMAN.splitlines()),
+    "byte-order mark": TABLE.encode("utf-8-sig"),
+    "utf-16": TABLE.replace("\n", "\r\n").encode("utf-16"),
+    "utf-16 unmarked": TABLE.encode("utf-16-le"),
+    "code page": ("Dämpfung bei 20 °C\n" + GERMAN).encode("cp1252"),
+    "old mac": TABLE.replace("\n", "\r"),
+    "title": "Line 7, measured 2026-01-02\nPoints,9\n\n" + TABLE,
+    "title and spacer": 'Report\n""\n' + COLUMN,
+    "comments": "# one\n% two, 3\n" + TABLE,
+    "commented heading": "# tone frequency snr_db\n" + BODY.replace(",", " "),
+    "commented linear heading": "# SNR_lin\n" + LINEAR,
+    "units row": "tone,f,SNR\n,kHz,dB\n" + BODY,
+    "dashes row": "tone,f,SNR\n-,-,-\n" + BODY,
+    "blank rows": TABLE.replace("\n3,", "\n\n,,\n3,") + "\n\n",
+    "trailing separators": TABLE.replace("\n", ",\n"),
+    "footer": TABLE + "End of report\n",
+    "mer": TABLE.replace("SNR (dB)", "RxMER"),
+    "linear": "SNR_lin\n" + LINEAR,
+    "unicode minus": TABLE.replace("-", "\u2212"),
+    "snr first": "".join(",".join(line.split(",")[::-1]) + "\n" for line in TABLE.splitlines()),
+    "index and snr, unnamed": "".join(f"{i} {snr}\n" for i, snr in enumerate(SNR_DB)),
+    "beside a margin and text": "band,SNR margin,SNR\n" + "".join(f"D1,6,{snr}\n" for snr in SNR_DB),
+    "all quoted": '"tone","snr"\n' + "".join(f'"{i}","{snr}"\n' for i, snr in enumerate(SNR_DB)),
+    "text cells in a workbook": workbook(a=[["SNR (dB)"], *([str(snr).replace(".", ",")] for snr in SNR_DB)]),
+}
+
+
+@pytest.mark.parametrize("habit", HABITS)
+def test_habits(habit, write):
+    assert ol.read_channel(write(HABITS[habit])).snr_db == pytest.approx(SNR_DB)
+
+
+@pytest.mark.parametrize("gap", ["NaN", "-Inf", "", "#N/A", "\u2212inf"])
+@pytest.mark.parametrize("position", [0, 4, 8])
+def test_unmeasured_tones_stay_in_place(gap, position):
+    channel = ol.read_channel(io.StringIO(TABLE.replace(f",{SNR_DB[position]}\n", f",{gap}\n")))
+    assert (len(channel), np.flatnonzero(channel.snr == 0).tolist()) == (9, [position])
+    assert channel.frequency_hz[2] == 8625
+
+
+@pytest.mark.parametrize(
+    ("text", "message", "options", "snr"),
+    [
+        ("snr_up,snr_down\n10,20\n10,30\n", r"--column.*snr_up.*snr_down", {"column": "SNR_down"}, [100, 1000]),
+        ("tone,value\n0,10\n1,20\n", "--column", {"column": 2}, [10, 100]),
+        ("10.0 4\n20.0 7\n10.0 3\n", "--column", {"column": 1}, [10, 100, 10]),
+        ("frequency\n10\n20\n", "--column", {"column": 1}, [10, 100]),
+        ("1,10\n2,20\n", r"--decimal.*--column", {"column": 2}, [10, 100]),
+        ("10,5\n20,5\n", r"--decimal.*--column", {"decimal": "comma", "unit": "linear"}, [10.5, 20.5]),
+        ("i\tsnr_lin\n0\t1,250\n1\t12\n", "--decimal", {"decimal": "point"}, [1250, 12]),
+        ("600\n1.6\n", "--unit", {"unit": "linear"}, [600, 1.6]),
+        ("# linear values\n60\n1.6\n", "--unit", {"unit": "linear"}, [60, 1.6]),
+        ("snr_lin\n10\n-10\n", "--unit db", {"unit": "db"}, [10, 0.1]),
+        (workbook(a=[[10], [20]], b=[[30]]), "--sheet", {"sheet": "b"}, [1000]),
+    ],
+)
+def test_a_doubt_is_named_and_a_flag_settles_it(text, message, options, snr, write):
+    with pytest.raises(ol.InputError, match=message):
+        ol.read_channel(write(text))
+    assert ol.read_channel(write(text), **options).snr == pytest.approx(snr)
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        ("3x.5\n20\n30\n", 1),
+        ("snr\n10\n2O\n30\n", 3),
+        ("snr\n10\n20\n3x", 4),
+        ("snr_db\n#DIV/0!\n20\n", 2),
+        ("tone,snr\n0,10,5\n1,20,5\n", 2),
+        ("tone snr bits\n0 10 2\n1 4\n2 30 6\n", 3),
+        (TABLE + "9,38.8", 11),
+    ],
+)
+def test_a_damaged_row_is_never_skipped(text, line, write):
+    with pytest.raises(ol.InputError, match=f"line {line}"):
+        ol.read_channel(write(text))
+
+
+def test_blank_rows_in_one_column_are_reported(cli, write):
+    assert "1 blank rows skipped" in cli("inspect", write("10\n\n20\n")).out
+
+
+@pytest.mark.parametrize(("specs", "off"), [([0], [0]), ("1-2,8", [1, 2, 8]), (["8-13kHz", "0.0345MHz"], [2, 3, 8])])
+def test_exclude(specs, off, write):
+    assert np.flatnonzero(ol.read_channel(write(TABLE), exclude=specs).snr == 0).tolist() == off
+
+
+@pytest.mark.parametrize("spec", ["3-1", "x", "99", "0-8", "1-2-3"])
+def test_a_bad_exclusion(spec, write):
+    with pytest.raises(ol.InputError, match=r"exclude|no tone"):
+        ol.read_channel(write(TABLE), exclude=spec)

@@ -1,0 +1,117 @@
+"""Channels, problems and their errors."""
+
+import itertools
+import math
+import pickle
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import optload as ol
+
+CHANNEL = ol.Channel([100, 0, 50])
+
+
+@pytest.mark.parametrize(
+    ("snr", "message"),
+    [
+        ([1, math.nan], "NaN at index 1"),
+        ([1, 2, math.inf], "infinite at index 2"),
+        ([1, -3], r"negative \(-3\) at index 1.*from_db"),
+        ([1, 2 + 1j], "complex at index 1"),
+        ([1e200], "index 0"),
+        ([0, 1e-200], "index 1"),
+        ([], "empty"),
+        ([[1, 2], [3, 4]], "2-D"),
+        ([[1], [2, 3]], "equal length"),
+        (5, "1-D"),
+        (["1"], "real numbers"),
+        (np.ma.array([1, 2], mask=[0, 1]), "NaN at index 1"),
+    ],
+)
+def test_bad_snr(snr, message):
+    with pytest.raises(ol.InputError, match=message):
+        ol.Channel(snr)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"rate": -1}, "negative"),
+        ({"rate": 2.5}, "fractional"),
+        ({"rate": "8"}, "must be a number"),
+        ({"rate": True}, "must be a number"),
+        ({"levels": [0]}, "above 0"),
+        ({"levels": range(10**12)}, "at most 32"),
+        ({"levels": [1.5]}, "whole"),
+        ({"mask": [1, 1]}, "2 values for 3 tones"),
+        ({"mask": [1, -1, 1]}, "index 1"),
+        ({"mask": math.inf}, "finite mask or a budget"),
+        ({"budget": 0}, "budget"),
+        ({"snr_gap_db": math.nan}, "finite"),
+        ({"snr_gap_db": {1: 3}, "levels": [1, 2]}, r"no gap for levels \[2\]"),
+        ({"channel": [1, 2]}, "must be a Channel"),
+    ],
+)
+def test_bad_problem(changes, message):
+    with pytest.raises(ol.InputError, match=message):
+        ol.MaxMargin(**{"channel": CHANNEL, "rate": 2, **changes})
+
+
+@pytest.mark.parametrize("kind", [ol.MaxMargin, ol.MinBer])
+@pytest.mark.parametrize(
+    ("rate", "levels", "nearest"),
+    [(31, range(16), (30,)), (7, range(0, 15, 2), (6, 8)), (19, [1, 2, 3, 4, 6, 8, 10], (18, 20)), (2, [4, 6], (0, 4))],
+)
+def test_an_unreachable_rate_names_its_neighbours(kind, rate, levels, nearest):
+    with pytest.raises(ol.InfeasibleError, match=" and ".join(map(str, nearest)) + "$") as caught:
+        kind(CHANNEL, rate, levels=levels)
+    assert pickle.loads(pickle.dumps(caught.value)).nearest == nearest
+
+
+def test_a_rate_that_the_mask_stops_says_so():
+    with pytest.raises(ol.InfeasibleError, match=r"within the mask.* is 11"):
+        ol.MinPower(CHANNEL, 12)
+
+
+@given(
+    st.sets(st.integers(1, 9), min_size=1, max_size=4),
+    st.lists(st.sampled_from([0, 5, 40, 1e4]), min_size=1, max_size=30),
+)
+def test_reachable_rates_are_exactly_the_sums(levels, snr):
+    sums = {0}
+    for value in snr:
+        sums = {total + level for total, level in itertools.product(sums, {0, *levels}) if 2**level - 1 <= value}
+    for rate in {*range(12), *range(max(0, max(sums) - 25), max(sums) + 2)}:
+        try:
+            ol.MinPower(ol.Channel(snr), rate, levels=levels)
+        except ol.InfeasibleError as error:
+            assert rate not in sums and set(error.nearest) <= sums
+        else:
+            assert rate in sums
+
+
+def test_nothing_can_be_changed():
+    snr = np.array([100.0, 50])
+    solution = ol.solve(ol.MaxMargin(ol.Channel(snr), 5))
+    channel, snr[0] = solution.problem.channel, 1
+    assert channel.snr[0] == 100
+    for target, name in [(channel, "snr"), (channel, "snr_db"), (solution, "margin_db"), (solution.problem, "rate")]:
+        with pytest.raises(AttributeError, match="immutable"):
+            setattr(target, name, 0)
+    for array in (channel.snr, solution.bits, solution.power):
+        with pytest.raises(ValueError, match="read-only"):
+            array[0] = 0
+
+
+def test_channel_figures():
+    channel = ol.Channel.from_db([20, -math.inf, 10])
+    assert channel.snr.tolist() == [100, 0, 10]
+    assert channel.psdnr_db == pytest.approx(10 * math.log10(110 / 3))
+
+
+def test_rate_zero():
+    solution = ol.solve(ol.MaxMargin(ol.Channel([0, 0]), 0))
+    assert (solution.bits.tolist(), solution.margin_db, solution.ber) == ([0, 0], math.inf, 0)
