@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 from numbers import Real
-from typing import Any, ClassVar, NoReturn, TypeVar
+from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,21 +20,12 @@ SI_PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}  # in lower case: nobody m
 
 
 class Frozen:
-    """An object whose attributes are written once, by its constructor."""
+    """An object whose constructor fills `vars(self)`, and which cannot be changed afterwards."""
 
-    _members: ClassVar[frozenset[str]]
-
-    def __init_subclass__(cls) -> None:
-        cls._members = frozenset(dir(cls))
-
-    def __setattr__(self, name: str, value: object) -> None:
-        attributes = self.__dict__
-        if name in attributes or name in self._members:
-            self.__delattr__(name)
-        attributes[name] = value
-
-    def __delattr__(self, name: str) -> NoReturn:
+    def __setattr__(self, name: str, value: object = None) -> NoReturn:
         raise AttributeError(f"{type(self).__name__} is immutable; build a new one to change {name}")
+
+    __delattr__ = __setattr__
 
 
 def read_only(array: _Array) -> _Array:
@@ -70,6 +61,8 @@ def number(value: object, name: str, low: float = -math.inf, high: float = math.
 
 def whole(value: Any, name: str, low: float = 0, high: float = math.inf) -> int:
     """An integer from `low` to `high`; 8.0 counts as 8."""
+    if type(value) is int and low <= value <= high:
+        return value
     checked = number(value, name, low, high)
     if not checked.is_integer():
         raise InputError(

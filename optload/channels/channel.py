@@ -24,15 +24,22 @@ class Channel(Frozen):
     array([100.,  10.])
     """
 
+    snr: Floats
+    tones: Ints | None
+    frequency_hz: Floats | None
+    _usable_count: int
+
     def __init__(
         self, snr: ArrayLike, *, tones: ArrayLike | None = None, frequency_hz: ArrayLike | None = None
     ) -> None:
         values = vector(snr, "snr")
         check_tone_count(values.size)
-        _check_snr(values)
-        self.snr: Floats = read_only(values)
-        self.tones: Ints | None = None if tones is None else _whole_labels(self._labels(tones, "tones"))
-        self.frequency_hz = None if frequency_hz is None else self._labels(frequency_hz, "frequency_hz")
+        vars(self).update(
+            _usable_count=_count_usable(values),
+            snr=read_only(values),
+            tones=None if tones is None else _whole_labels(_labels(tones, "tones", values.size)),
+            frequency_hz=None if frequency_hz is None else _labels(frequency_hz, "frequency_hz", values.size),
+        )
 
     @classmethod
     def from_db(
@@ -59,14 +66,7 @@ class Channel(Frozen):
         return self.snr.size
 
     def __repr__(self) -> str:
-        return f"Channel({len(self)} tones, {np.count_nonzero(self.snr)} usable, PSDNR {self.psdnr_db:.1f} dB)"
-
-    def _labels(self, values: ArrayLike, name: str) -> Floats:
-        labels = vector(values, name)
-        if labels.size != len(self):
-            raise InputError(f"{name} has {labels.size} values for {len(self)} tones; give one a tone")
-        refuse(~np.isfinite(labels), labels, name, "it must be finite")
-        return read_only(labels)
+        return f"Channel({len(self)} tones, {self._usable_count} usable, PSDNR {self.psdnr_db:.1f} dB)"
 
 
 def tone_numbers(channel: Channel) -> Ints:
@@ -79,17 +79,25 @@ def check_tone_count(count: int) -> None:
         raise InputError(f"{count:,} tones pass the limit of {MAX_TONES:,}; split the channel")
 
 
-def _check_snr(snr: Floats) -> None:
-    if greatest(snr) <= MOST_SNR:
-        if least(snr) >= LEAST_SNR:
-            return
-        snr += 0.0  # turns -0.0 into 0.0, whose reciprocal has the right sign
-        if np.count_nonzero(snr >= LEAST_SNR) == np.count_nonzero(snr != 0):
-            return
-    refuse(~np.isfinite(snr), snr, "snr", "it must be finite, with 0 for an unusable tone")
-    refuse(snr < 0, snr, "snr", "linear SNR is never below 0; for values in dB use Channel.from_db")
-    outside = (snr > MOST_SNR) | ((snr < LEAST_SNR) & (snr > 0))
-    refuse(outside, snr, "snr", f"it must be 0 or lie from {LEAST_SNR:g} to {MOST_SNR:g}")
+def _count_usable(snr: Floats) -> int:
+    """Also refuses any value that is not a valid SNR."""
+    if greatest(snr) <= MOST_SNR and least(snr) >= LEAST_SNR:
+        return snr.size
+    snr += 0.0  # turns -0.0 into 0.0, whose reciprocal has the right sign
+    usable = (snr >= LEAST_SNR) & (snr <= MOST_SNR)
+    if (count := int(np.count_nonzero(usable))) < np.count_nonzero(snr != 0):
+        refuse(~np.isfinite(snr), snr, "snr", "it must be finite, with 0 for an unusable tone")
+        refuse(snr < 0, snr, "snr", "linear SNR is never below 0; for values in dB use Channel.from_db")
+        refuse(~usable & (snr > 0), snr, "snr", f"it must be 0 or lie from {LEAST_SNR:g} to {MOST_SNR:g}")
+    return count
+
+
+def _labels(values: ArrayLike, name: str, tones: int) -> Floats:
+    labels = vector(values, name)
+    if labels.size != tones:
+        raise InputError(f"{name} has {labels.size} values for {tones} tones; give one a tone")
+    refuse(~np.isfinite(labels), labels, name, "it must be finite")
+    return read_only(labels)
 
 
 def _whole_labels(labels: Floats) -> Ints:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from optload._values import Ints
 from optload.errors import OptloadError
 from optload.formats.capture import Capture
 from optload.output.tables import ber_figure, facts, figure, stages, table
@@ -65,11 +66,15 @@ def solution_text(solution: Solution, symbol_rate: float | None) -> str:
         else f"{solution.bound:{goal.style}} on the {goal.label}",
         "iterations": stages(solution.iterations),
         "time": f"{solution.seconds * 1e3:.3g} ms",
-        "bits": " ".join(map(str, solution.bits)) if solution.bits.size <= 32 else "",
+        "bits": _bits_text(solution.bits),
     }
-    levels, counts = np.unique(solution.bits, return_counts=True)
-    histogram = table(["bits", *map(str, levels)], [["tones", *counts]], right=range(1, levels.size + 1))
-    return f"{facts({name: value for name, value in pairs.items() if value})}\n\n{histogram}"
+    return facts({name: value for name, value in pairs.items() if value})
+
+
+def _bits_text(bits: Ints) -> str:
+    if bits.size <= 32:
+        return " ".join(map(str, bits))
+    return ", ".join(f"{count} x {level}" for level, count in enumerate(np.bincount(bits)) if count) + " (tones x bits)"
 
 
 def solver_records() -> list[dict[str, Any]]:

@@ -19,6 +19,7 @@ _NUMBER = re.compile(
         )(?P<exponent>e[+-]?\d+)?(?:\s*(?:db|hz))?""",
     re.VERBOSE,
 )
+_ORDINARY = re.compile(r" *+-?+[0-9]++(?:\.[0-9]++)?+(?:[eE][+-]?+[0-9]++)?+")  # nearly every cell, found quickly
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # 1,234 is a thousand or a fraction
 _LONGEST = 80
 
@@ -30,7 +31,7 @@ def tidy(cell: str) -> str:
 
 
 def is_number(cell: str) -> bool:
-    return len(cell) <= _LONGEST and bool(_NUMBER.fullmatch(tidy(cell)))
+    return len(cell) <= _LONGEST and bool(_ORDINARY.fullmatch(cell) or _NUMBER.fullmatch(tidy(cell)))
 
 
 def is_value(cell: str) -> bool:
@@ -58,6 +59,8 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 def parse(cell: str, where: str, mark: str | None, *, small: bool) -> float:
     """The cell's value, NaN if it is missing. A `small` value, such as one in dB, never has digit groups."""
+    if (small or mark != ",") and _ORDINARY.fullmatch(cell):
+        return float(cell)
     text = tidy(cell)
     if text in _MISSING:
         return math.nan

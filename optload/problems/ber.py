@@ -33,10 +33,11 @@ class _ByBer(Problem):
 class MinBer(_ByBer):
     """Carry exactly `rate` bits with the least mean BER."""
 
+    rate: int
     _goal = BER
 
     def __init__(self, channel: Channel, rate: int, *, levels: Iterable[int] = range(16), mask: ArrayLike = 1) -> None:
-        self.rate = whole(rate, "rate")
+        vars(self).update(rate=whole(rate, "rate"))
         super().__init__(channel, levels, mask, self.rate)
         self._require_reachable(self.rate)
 
@@ -47,12 +48,13 @@ class MinBer(_ByBer):
 class MaxRateAtBer(_ByBer):
     """Carry the most bits with a mean BER of at most `ber`."""
 
+    ber: float
+    allowance = 0.0
     _goal = RATE
 
     def __init__(self, channel: Channel, ber: float, *, levels: Iterable[int] = range(16), mask: ArrayLike = 1) -> None:
-        self.ber = number(ber, "ber", 1e-300, 0.5)
+        vars(self).update(ber=number(ber, "ber", 1e-300, 0.5))
         super().__init__(channel, levels, mask, None)
-        self.allowance = 0.0
 
     def spending(self) -> Floats:
         """Table whose chosen entries must sum to at most `allowance`: bits × (BER / target − 1)."""

@@ -18,6 +18,7 @@ class MaxMargin(Problem):
     margin, which is the lesser of what the mask and the budget permit.
     """
 
+    rate: int
     _goal = MARGIN
 
     def __init__(
@@ -30,7 +31,7 @@ class MaxMargin(Problem):
         mask: ArrayLike = 1,
         budget: float | None = None,
     ) -> None:
-        self.rate = whole(rate, "rate")
+        vars(self).update(rate=whole(rate, "rate"))
         super().__init__(channel, levels, mask, rate=self.rate, snr_gap_db=snr_gap_db, budget=budget)
         if self.budget is None:
             self._require_finite_mask("give a finite mask or a budget")

@@ -49,6 +49,7 @@ class _FixedMargin(Problem):
 class MinPower(_FixedMargin):
     """Carry exactly `rate` bits at a margin of `margin_db`, with the least total power."""
 
+    rate: int
     _goal = POWER
 
     def __init__(
@@ -61,8 +62,7 @@ class MinPower(_FixedMargin):
         margin_db: float = 0,
         mask: ArrayLike = 1,
     ) -> None:
-        self.rate = whole(rate, "rate")
-        self.margin_db = number(margin_db, "margin_db", -MOST_DB, MOST_DB)
+        vars(self).update(rate=whole(rate, "rate"), margin_db=number(margin_db, "margin_db", -MOST_DB, MOST_DB))
         super().__init__(channel, levels, mask, rate=self.rate, snr_gap_db=snr_gap_db, margin_db=self.margin_db)
         self._require_within_mask()
 
@@ -97,9 +97,12 @@ class MaxRate(_FixedMargin):
         mask: ArrayLike = 1,
         budget: float | None = None,
     ) -> None:
-        self.margin_db = number(margin_db, "margin_db", -MOST_DB, MOST_DB)
+        vars(self).update(margin_db=number(margin_db, "margin_db", -MOST_DB, MOST_DB))
         super().__init__(channel, levels, mask, snr_gap_db=snr_gap_db, margin_db=self.margin_db, budget=budget)
-        self.allowance = self.budget * (1 + ROUNDING) if self.budget else math.inf
+
+    @property
+    def allowance(self) -> float:
+        return self.budget * (1 + ROUNDING) if self.budget else math.inf
 
     def spending(self) -> Floats:
         """Table whose chosen entries must sum to at most `allowance`: the power, inf where not allowed."""

@@ -20,6 +20,16 @@ from optload.problems.limits import SnrGap, parse_budget, parse_mask, parse_snr_
 class Problem(Frozen):
     """Base of the five problems. A table, in the methods below, has a row a tone and a column a level."""
 
+    channel: Channel
+    levels: tuple[int, ...]  # rising from 0
+    step: int | None  # None if the levels are uneven
+    mask: float | Floats
+    budget: float | None
+    snr_gap_db: SnrGap
+    required_snr: Floats  # at the receiver, for each bit count, with the SNR gap and any fixed margin
+    masked_snr: Floats  # snr × mask
+    _usable_count: int
+    _target_rate: int | None
     _goal: ClassVar[Goal]
 
     def __init__(
@@ -38,17 +48,25 @@ class Problem(Frozen):
                 f"channel must be a Channel, not {type(channel).__name__}; "
                 "use Channel(snr) for linear values or Channel.from_db(snr_db)"
             )
-        self.channel = channel
-        self.levels = parse_levels(levels)
-        self.step = even_step(self.levels)
-        self.mask = parse_mask(mask, len(channel))
-        self.budget = parse_budget(budget)
-        self.snr_gap_db = parse_snr_gap(snr_gap_db, self.levels)
-        self.required_snr = required_snr(self.levels, self.snr_gap_db, margin_db)
-        self.masked_snr = _snr_at_mask(channel.snr, self.mask)
-        self.usable: Bools = read_only(self.masked_snr > 0)
-        self._usable_count = int(np.count_nonzero(self.usable))
-        self._target_rate = rate
+        levels, mask = parse_levels(levels), parse_mask(mask, channel.snr.size)
+        snr_gap_db, masked_snr = parse_snr_gap(snr_gap_db, levels), _snr_at_mask(channel.snr, mask)
+        vars(self).update(
+            channel=channel,
+            levels=levels,
+            step=even_step(levels),
+            mask=mask,
+            budget=parse_budget(budget),
+            snr_gap_db=snr_gap_db,
+            required_snr=required_snr(levels, snr_gap_db, margin_db),
+            masked_snr=masked_snr,
+            _usable_count=channel._usable_count if masked_snr is channel.snr else int(np.count_nonzero(masked_snr)),
+            _target_rate=rate,
+        )
+
+    @cached_property
+    def usable(self) -> Bools:
+        """Whether each tone has both an SNR and a mask above 0."""
+        return read_only(self.masked_snr > 0)
 
     @cached_property
     def max_bits(self) -> Ints:
@@ -74,7 +92,7 @@ class Problem(Frozen):
     def violation(self, bits: Ints) -> str | None:
         """Why `bits` is not feasible, or None if it is."""
         top, bits = self.levels[-1], bits.astype(np.int64, copy=False)
-        if bits.shape != self.usable.shape:
+        if bits.shape != self.masked_snr.shape:
             return f"it has shape {bits.shape} for {len(self.channel)} tones"
         in_range = greatest(bits.view(np.uint64)) <= top  # unsigned, a negative count is huge
         if not in_range or (self.step != 1 and greatest(self.required_snr.take(bits)) == math.inf):

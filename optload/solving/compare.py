@@ -72,7 +72,7 @@ class Comparison:
                 ber_figure(row.solution.log10_ber)
                 if row.solution and goal is BER
                 else figure(row.objective, goal.style),
-                figure(row.gap, ".4f"),
+                figure(row.gap, {"dB": ".3f", "bits": ".6g", "ratio": ".5g"}[self.gap_unit]),
                 figure(None if row.bound == row.objective else row.bound, goal.style),
                 figure(row.dissimilarity, ".3f"),
                 figure(row.seconds and 1e3 * row.seconds, ".1f"),

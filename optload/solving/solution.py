@@ -23,7 +23,7 @@ class Status(StrEnum):
     TIME_LIMIT = "time_limit"  # the best found before time ran out
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Proposal:
     """What a solver returns: bits, and whatever else it knows. `solver` names a solver it delegated to."""
 
@@ -39,19 +39,29 @@ class Proposal:
 class Solution(Frozen):
     """A checked allocation. Its scores come from the problem, on first use, never from the solver."""
 
+    problem: Problem
+    bits: Ints
+    status: Status
+    relaxed_bits: Floats | None
+    solver: str
+    seconds: float
+    _iterations: dict[str, int]
+    _bound: float | None
+
     def __init__(self, problem: Problem, proposal: Proposal, solver: str, seconds: float) -> None:
-        self.problem = problem
-        bits = _integers(proposal.bits)
+        bits, status, relaxed = _integers(proposal.bits), proposal.status, proposal.relaxed_bits
         if reason := problem.violation(bits):
             raise InputError(f"the allocation is not feasible: {reason}")
-        self.bits: Ints = read_only(bits)
-        self.status = Status(proposal.status)
-        relaxed = proposal.relaxed_bits
-        self.relaxed_bits = None if relaxed is None else read_only(vector(relaxed, "relaxed_bits"))
-        self.solver = proposal.solver or solver
-        self.seconds = seconds
-        self._iterations = {str(stage): int(count) for stage, count in proposal.iterations.items()}
-        self._bound = None if proposal.bound is None else float(proposal.bound)
+        vars(self).update(
+            problem=problem,
+            bits=read_only(bits),
+            status=status if isinstance(status, Status) else Status(status),
+            relaxed_bits=None if relaxed is None else read_only(vector(relaxed, "relaxed_bits")),
+            solver=proposal.solver or solver,
+            seconds=seconds,
+            _iterations={str(stage): int(count) for stage, count in proposal.iterations.items()},
+            _bound=None if proposal.bound is None else float(proposal.bound),
+        )
         if self._bound is not None and not self._bound_holds(self._bound):
             raise InputError(f"its own objective {self.objective:.9g} passes its bound {self._bound:.9g}")
 

@@ -3,6 +3,7 @@
 import dataclasses
 import typing
 from abc import ABC, abstractmethod
+from functools import cache
 from typing import Any, ClassVar, Literal
 
 from numpy.typing import ArrayLike
@@ -35,11 +36,16 @@ class Solver(ABC):
         """Propose bits. The framework times the call, then checks and scores the answer."""
 
     def __post_init__(self) -> None:
-        hints = typing.get_type_hints(type(self))
+        hints = _annotations(type(self))
         for option in dataclasses.fields(self):  # type: ignore[arg-type]
             _check_option(f"{self.name} option {option.name}", getattr(self, option.name), hints[option.name])
         if (time_limit := getattr(self, "time_limit", None)) is not None and time_limit != float("inf"):
             number(time_limit, f"{self.name} option time_limit", 1e-9)
+
+
+@cache
+def _annotations(solver: type) -> dict[str, Any]:
+    return typing.get_type_hints(solver)
 
 
 def _check_option(name: str, value: object, kind: object) -> None:

@@ -19,24 +19,27 @@ def complete(problem: MaxMargin | MinBer | MinPower, relaxed: Floats, method: Co
     """Bits that meet the rate, and the iterations that it took."""
     step = problem.levels[1]
     wanted, caps = problem.rate // step, problem.max_bits // step
-    fraction, floor = np.modf(relaxed / step)
-    whole = floor.astype(np.int64)
-    while np.clip(whole, 0, caps).sum() > wanted:  # possible only if `relaxed` does not sum to the rate
+    whole = (relaxed / step).astype(np.int64)
+    fraction = relaxed / step - whole
+
+    def capped(steps: Ints) -> Ints:
+        return np.minimum(np.maximum(steps, 0), caps)
+
+    while (start := capped(whole)).sum() > wanted:  # possible only if `relaxed` does not sum to the rate
         whole -= 1
     if method == "greedy":
-        start = np.clip(whole, 0, caps)
         missing = wanted - int(start.sum())
         return step * climb(step_keys(problem), np.diff(problem.levels), step * missing, start), missing
 
-    while np.clip(whole + 1, 0, caps).sum() < wanted:  # α passes 1 when masks leave too few tones with room
+    while capped(whole + 1).sum() < wanted:  # α passes 1 when masks leave too few tones with room
         whole += 1
-    taken = np.clip(whole, 0, caps)
+    taken = capped(whole)
     missing = wanted - int(taken.sum())
     room = (whole >= 0) & (whole < caps)
     free = room & (relaxed > 0)  # the paper's I'
-    tones = np.flatnonzero(free if free.sum() >= missing else room)
+    tones = np.flatnonzero(free if np.count_nonzero(free) >= missing else room)
     rounded_up, iterations = _largest(fraction[tones], missing, method)
-    taken[tones[rounded_up]] += 1
+    taken[tones] += rounded_up
     return step * taken, iterations
 
 
@@ -54,7 +57,7 @@ def round_down(problem: MaxRate, relaxed: Floats) -> Ints:
 def _largest(fractions: Floats, count: int, method: Completion) -> tuple[Bools, int]:
     """Mark the `count` largest fractions by finding a root of g(α), here with cut = 1 − α."""
     high, above_high = 1.0, 0
-    low, above_low = -np.finfo(float).tiny, fractions.size
+    low, above_low = -1e-300, fractions.size
     iterations = 0
     while above_high < count < above_low:
         iterations += 1

@@ -4,46 +4,49 @@ A tone's steps at least double in cost, so an octave of cost, 2^e to 2^(e+1), ho
 bits that a tone holds below 2^e are the exponent field of a float, which is exact since scaling by a power
 of two does not round. Find the octave in which the limit falls, then pick among its steps.
 
-Passes reuse two buffers: on a million tones, fresh memory costs more than the arithmetic.
+Everything runs in two buffers, since fresh memory costs more than the arithmetic.
 """
 
 import math
 from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from optload._values import Bools, Floats, Ints, greatest, least
 
 _BIAS, _FRACTION_BITS = 1023, 52
 _SECANT_PASSES = 4
+Bits = NDArray[np.signedinteger[Any]]
 
 
-def least_peak(snr: Floats, levels: tuple[int, ...], rate: int) -> Ints:
+def least_peak(snr: Floats, levels: tuple[int, ...], rate: int) -> Bits:
     """Bits that sum to `rate` with the least maximum of (2^bits − 1) / snr."""
-    step, top = levels[1], levels[-1]
+    step, top, span = levels[1], levels[-1], _span(snr)
+    totals = {}
 
-    def excess(octave: int, bits: Ints) -> float:  # bits = floor(log2(1 + 2^octave · snr))
-        floats = np.add(snr, math.ldexp(1, -octave), out=bits.view(np.float64))
-        np.minimum(floats, math.ldexp(1, top - octave), out=floats)
-        bits >>= _FRACTION_BITS
-        bits -= _BIAS - octave
-        return _excess_rate(_down_to_level(bits, step), rate)
+    def excess(octave: int, floats: Floats) -> float:  # writes floor(log2(1 + 2^octave · snr)) as integers
+        bits = np.add(snr, math.ldexp(1, -octave), floats).view(np.int64)
+        if span[1] + octave > top:  # or else no tone can pass the top level
+            np.minimum(floats, math.ldexp(1, top - octave), out=floats)
+        np.subtract(np.right_shift(bits, _FRACTION_BITS, bits), _BIAS - octave, bits)
+        totals[octave] = int(np.add.reduce(_down_to_level(bits, step)))
+        return _excess_rate(totals[octave], rate, bits.size)
 
-    bits, keys = _last_octave(snr, top, excess)
-    _next_need(step, top).take(bits, out=keys, mode="clip")
-    with np.errstate(divide="ignore"):
-        keys /= snr
-    return _add_cheapest(bits, keys, (rate - int(np.add.reduce(bits))) // step, step)
+    octave, bits, keys = _last_octave(snr.size, span, top, excess)
+    _over_snr(_next_need(step, top), bits, snr, keys)
+    return _add_cheapest(bits, keys, (rate - totals.get(octave, 0)) // step, step)
 
 
-def least_power(snr: Floats, caps: Ints, step: int, rate: int) -> Ints:
+def least_power(snr: Floats, caps: Ints, step: int, rate: int) -> Bits:
     """Bits within `caps` that sum to `rate` with the least Σ (2^bits − 1) / snr."""
-    bits, keys = _power_octave(snr, caps, step, lambda bits: _excess_rate(bits, rate))
+    bits, keys = _power_octave(snr, caps, step, lambda bits: _excess_rate(int(bits.sum()), rate, bits.size))
     return _add_cheapest(bits, keys, (rate - int(bits.sum())) // step, step)
 
 
-def most_bits(snr: Floats, caps: Ints, step: int, budget: float) -> Ints:
+def most_bits(snr: Floats, caps: Ints, step: int, budget: float) -> Bits:
     """The most bits within `caps`, at the least power, with Σ (2^bits − 1) / snr at most `budget`."""
     need = np.ldexp(1.0, np.arange(caps.max() + 1)) - 1
     inverse = 1 / np.where(caps > 0, snr, np.inf)
@@ -57,9 +60,9 @@ def most_bits(snr: Floats, caps: Ints, step: int, budget: float) -> Ints:
     return _add_cheapest(bits, keys, _affordable(keys, budget - power(bits)), step)
 
 
-def smallest(keys: Floats, count: int) -> Bools:
-    """Mark the `count` smallest keys; among equals, the first."""
-    ranked = keys.copy()
+def smallest(keys: Floats, count: int, ranked: Floats) -> Bools:
+    """Mark the `count` smallest keys; among equals, the first. `ranked` is a buffer to work in."""
+    ranked[:] = keys
     ranked.partition(count - 1)
     marked = keys <= ranked[count - 1]
     if extra := int(np.count_nonzero(marked)) - count:
@@ -71,47 +74,59 @@ def _power_octave(snr: Floats, caps: Ints, step: int, excess: Callable[[Ints], f
     """The bits below the last octave that fits, and the power that each tone's next step adds."""
     exponents = snr.view(np.int64) >> _FRACTION_BITS
 
-    def excess_at(octave: int, bits: Ints) -> float:  # the step to b bits adds a power proportional to 2^b / snr
-        np.maximum(np.add(exponents, octave - _BIAS, out=bits), 0, out=bits)
-        return excess(_down_to_level(np.minimum(bits, caps, out=bits), step))
+    def excess_at(octave: int, floats: Floats) -> float:  # the step to b bits adds power in proportion to 2^b / snr
+        bits = np.add(exponents, octave - _BIAS, out=floats.view(np.int64))
+        return excess(_down_to_level(np.minimum(np.maximum(bits, 0, out=bits), caps, out=bits), step))
 
     top = int(caps.max())
-    bits, keys = _last_octave(snr, top, excess_at)
-    np.ldexp(2.0**step - 1, np.arange(top + 1)).take(bits, out=keys, mode="clip")
-    with np.errstate(divide="ignore"):
-        keys /= snr
+    _, bits, keys = _last_octave(snr.size, _span(snr), top, excess_at)
+    _over_snr(np.ldexp(2.0**step - 1, np.arange(top + 1)), bits, snr, keys)
     keys[bits == caps] = np.inf
     return bits, keys
 
 
-def _last_octave(snr: Floats, top: int, excess: Callable[[int, Ints], float]) -> tuple[Ints, Floats]:
-    """The bits of the highest octave whose excess is not positive, and a buffer to spare.
+def _last_octave(
+    tones: int, span: tuple[int, int], top: int, excess: Callable[[int, Floats], float]
+) -> tuple[int, Ints, Floats]:
+    """The highest octave whose excess is not positive, its bits, and a buffer to spare.
 
-    `excess` writes an octave's bits, and says by roughly how many octaves they pass the limit.
+    `excess` writes an octave's bits into a buffer, and says by roughly how many octaves they pass the limit.
     """
-    weakest = least(snr) or least(snr[snr > 0])
-    low, high = -1 - math.frexp(greatest(snr))[1], top + 1 - math.frexp(weakest)[1]  # all empty; all full
-    best, spare = np.zeros(snr.size, np.int64), np.empty(snr.size, np.int64)
-    octave = (low + high) // 2
-    passes: list[tuple[int, float]] = []
+    low, high = -1 - span[1], top + 1 - span[0]  # every tone empty; every tone full
+    best, spare = np.empty(tones), np.empty(tones)
+    octave, slope, passes, before = (low + high) // 2, 1.0, 0, (0, 0.0)
     while high - low > 1:
         over = excess(octave, spare)
         if over <= 0:
             low, best, spare = octave, spare, best
         else:
             high = octave
-        slope = (over - passes[-1][1]) / (octave - passes[-1][0]) if passes else 1.0
-        passes.append((octave, over))
-        if slope > 0 and len(passes) < _SECANT_PASSES:
+        if passes:
+            slope = (over - before[1]) / (octave - before[0])
+        passes, before = passes + 1, (octave, over)
+        if slope > 0 and passes < _SECANT_PASSES:
             octave = min(max(math.floor(octave - over / slope), low + 1), high - 1)
         else:
             octave = (low + high) // 2
-    return best, spare.view(np.float64)
+    if low == -1 - span[1]:
+        best.fill(0)
+    return low, best.view(np.int64), spare
 
 
-def _excess_rate(bits: Ints, rate: int) -> float:
+def _span(snr: Floats) -> tuple[int, int]:
+    """Exponents such that every usable SNR lies from 2^(first − 1) to under 2^(second − 1)."""
+    weakest = least(snr) or least(snr[snr > 0])
+    return math.frexp(weakest)[1], math.frexp(greatest(snr))[1] + 1
+
+
+def _excess_rate(total: int, rate: int, tones: int) -> float:
     """Positive once the rate is reached, so that the last octave always leaves a step to choose."""
-    return (int(np.add.reduce(bits)) - rate + 0.5) / bits.size
+    return (total - rate + 0.5) / tones
+
+
+@np.errstate(divide="ignore")  # an unusable tone's step costs inf
+def _over_snr(by_bits: Floats, bits: Ints, snr: Floats, out: Floats) -> None:
+    np.divide(by_bits.take(bits, None, out, "clip"), snr, out)
 
 
 @cache
@@ -126,11 +141,13 @@ def _down_to_level(bits: Ints, step: int) -> Ints:
     return bits
 
 
-def _add_cheapest(bits: Ints, keys: Floats, count: int, step: int) -> Ints:
+def _add_cheapest(bits: Ints, keys: Floats, count: int, step: int) -> Bits:
+    """Take the `count` cheapest next steps. The bits move to bytes, which frees their buffer for the ranking."""
+    result = bits.astype(np.int8)
     if count:
-        marked = smallest(keys, count)
-        bits += marked if step == 1 else step * marked
-    return bits
+        marked = smallest(keys, count, bits.view(np.float64)).view(np.int8)
+        result += marked if step == 1 else step * marked
+    return result
 
 
 def _affordable(costs: Floats, purse: float) -> int:
