@@ -11,7 +11,8 @@ import pulp
 from optload import SolverError
 from optload._values import Bools, Floats, Ints, suggest
 
-_HIGHS_OPTIONS = {"mip_feasibility_tolerance": 1e-9}
+# The feasibility jump takes 10 ms, longer than most of these models take to solve.
+_HIGHS_OPTIONS = {"mip_feasibility_tolerance": 1e-9, "mip_heuristic_run_feasibility_jump": False}
 
 
 class OutOfTime(Exception):

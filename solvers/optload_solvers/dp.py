@@ -70,7 +70,8 @@ class _Hull:
         excess = np.exp(np.minimum(scaled, _HUGE)) - self.levels
         reduced = np.maximum(excess - np.take_along_axis(excess, chosen[:, None], axis=1), 0)
         with np.errstate(divide="ignore"):
-            log_reduced = np.where(scaled > _HUGE, scaled, np.log(reduced))
+            # Not relative to the price: a logarithm of -1e12 would round away the costs that count.
+            log_reduced = np.where(scaled > _HUGE, self.log_costs, np.log(reduced) + price)
         return _repair(bits, _cheap_changes(log_reduced, self.levels - bits[:, None]), rate, self.levels[-1])
 
 

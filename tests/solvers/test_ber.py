@@ -100,3 +100,10 @@ def test_theorem_1_margin_and_ber_allocations_converge_with_square_qam():
     square = [apart(psdnr_db, bits, 2) for psdnr_db, bits in [(12, 2), (26, 6), (45, 10)]]
     assert square == sorted(square, reverse=True)
     assert square[-1] < 0.005 < 0.05 < apart(45, 10, 1)
+
+
+@pytest.mark.parametrize("strongest", [1e12, 1e40, 1e140])
+def test_a_vanishing_price_does_not_blur_the_costs_that_count(strongest):
+    """The strong tones set the price a bit, but rate 19 is no sum of their levels, so a weak tone must help."""
+    problem = ol.MinBer(ol.Channel([strongest, strongest, 20, 20.0001, 19]), 19, levels=UNEVEN[0])
+    assert ol.solve(problem, "dp").bits[2:].tolist() == [0, 1, 0]
