@@ -8,7 +8,7 @@ from cyclopts import App, CycloptsError, Parameter
 
 from optload.cli import commands
 from optload.errors import InputError, OptloadError
-from optload.output.text import printable
+from optload.text.escape import printable
 
 
 def _version() -> str:

@@ -14,10 +14,10 @@ from optload.formats.capture import Capture, ReadOptions
 from optload.formats.read import read_capture
 from optload.output.files import write_whole
 from optload.output.records import comparison_record, solution_csv, solution_record, strict_json
-from optload.output.text import printable
 from optload.problems.problem import Problem
 from optload.problems.settings import ProblemSettings
 from optload.solving.compare import default_solvers
+from optload.text.escape import printable
 
 _File = Annotated[str, Parameter(allow_leading_hyphen=True, help="A file of SNR values, or - for standard input.")]
 _Reading = Annotated[ReadOptions, Parameter(name="*", group="Reading the file")]

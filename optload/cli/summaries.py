@@ -8,10 +8,10 @@ import numpy as np
 from optload._values import Ints
 from optload.errors import OptloadError
 from optload.formats.capture import Capture
-from optload.output.tables import ber_figure, facts, figure, stages, table
-from optload.output.text import printable
 from optload.solving.registry import entry_in_use, get_solver, option_defaults, package_of, registrations, solver_class
 from optload.solving.solution import Solution
+from optload.text.escape import printable
+from optload.text.tables import ber_figure, facts, figure, stages, table
 
 
 def capture_record(capture: Capture) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from optload.experiments.points import Point
 from optload.experiments.provenance import FORMAT_VERSION, run_record
 from optload.output.files import write_whole
 from optload.output.records import strict_json
-from optload.output.text import for_spreadsheet
+from optload.text.escape import for_spreadsheet
 
 FIGURES = ("gap", "gap_time", "iterations", "sweep")
 _FILES = ("results.csv", "summary.csv", "report.html", "run.json")
@@ -54,6 +54,7 @@ class Store:
             self.folder.mkdir(parents=True, exist_ok=True)
             if overwrite:
                 drawn = (path for name in FIGURES for path in self.folder.glob(f"figures/{name}[.-]*"))
+                drawn = (path for path in drawn if path.suffix in (".pdf", ".png"))
                 for path in (*drawn, *(self.folder / name for name in _FILES)):
                     path.unlink(missing_ok=True)
         except OSError as error:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from statistics import fmean, median
 from typing import Any
 
-from optload.output.tables import figure, table
+from optload.text.tables import figure, table
 
 Rows = Sequence[dict[str, Any]]
 EXACT = 1e-9  # a smaller gap is rounding
@@ -57,12 +57,17 @@ def summary_cells(rows: Rows, keys: Sequence[str]) -> tuple[list[str], list[list
             figure(record["mean_gap"], ".4f"),
             figure(record["worst_gap"], ".4f"),
             record["gap_unit"] or "-",
-            "-" if record["exact_share"] is None else f"{record['exact_share']:.1%}",
+            "-" if record["exact_share"] is None else _percent(record["exact_share"]),
             figure(record["mean_iterations"], ".1f"),
             figure(record["median_seconds"] and 1e3 * record["median_seconds"], ".3f"),
         ]
         for record in summarise(rows, keys)
     ]
+
+
+def _percent(share: float) -> str:
+    """100 % means every attempt, so a near miss is not rounded up to it."""
+    return f"{share if share == 1 else min(share, 0.999):.1%}"
 
 
 def reasons(rows: Rows) -> list[list[str]]:

@@ -4,10 +4,10 @@ from typing import Any
 
 from optload.errors import InfeasibleError
 from optload.experiments.points import Point
-from optload.output.tables import stages
 from optload.solving.compare import Row, compare
 from optload.solving.registry import get_solver
 from optload.solving.solver import Solver
+from optload.text.tables import stages
 
 _REFERENCE = ""  # no label is empty
 

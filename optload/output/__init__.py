@@ -1,1 +1,1 @@
-"""Output: tables, JSON, CSV and plots of solutions and comparisons."""
+"""Output: JSON, CSV and plots of solutions and comparisons."""

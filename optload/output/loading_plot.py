@@ -7,8 +7,8 @@ from matplotlib.ticker import MaxNLocator
 from optload._values import Ints
 from optload.channels.channel import tone_numbers
 from optload.output.style import line, panels
-from optload.output.text import for_plot
 from optload.solving.solution import Solution
+from optload.text.escape import for_plot
 
 
 def loading_figure(solution: Solution, title: str, modem_bits: Ints | None = None) -> Figure:

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from optload.output.files import write_whole
-from optload.output.text import for_plot
+from optload.text.escape import for_plot
 
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000", "#56B4E9")
 _DASHES = ("-", "--", "-.", ":")
@@ -24,7 +24,7 @@ def line(index: int, points: int = 1, **changes: Any) -> dict[str, Any]:
         "linestyle": _DASHES[index % len(_DASHES)],
         "marker": _MARKERS[index % len(_MARKERS)],
         "markevery": (0.013 * index, 0.12) if points > 25 else None,
-        "markersize": 5,
+        "markersize": (5, 7, 4)[index % 3],  # so that series which coincide all show
         "markerfacecolor": "none",
         "linewidth": 1.2,
         **changes,
@@ -39,6 +39,7 @@ def panels(
     axes = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
     for panel in axes:
         panel.grid(alpha=0.3)
+        panel.locator_params(axis="x", nbins=6)
     return figure, axes
 
 

@@ -13,7 +13,7 @@ from optload.errors import InfeasibleError, InputError
 from optload.link.qam import MAX_BITS
 from optload.problems.ber import MaxRateAtBer, MinBer
 from optload.problems.levels import parse_levels
-from optload.problems.limits import SnrGap
+from optload.problems.limits import SnrGap, parse_mask
 from optload.problems.margin import MaxMargin
 from optload.problems.power import MaxRate, MinPower
 from optload.problems.problem import Problem
@@ -79,19 +79,15 @@ class ProblemSettings:
     symbol_rate: float | None = None
 
     def build(self, channel: Channel, modem_rate: int | None = None) -> Problem:
-        kind = self._kind()
-        levels = self._levels()
-        mask = 1 if self.mask is None else _numbers(self.mask, "mask") if isinstance(self.mask, str) else self.mask
-        arguments: dict[str, Any] = {"levels": levels, "mask": mask[0] if np.shape(mask) == (1,) else mask}  # type: ignore[index]
-        arguments |= {
-            key: getattr(self, key) for key in ("margin_db", "budget", "ber") if getattr(self, key) is not None
-        }
-        if "snr_gap_db" in _TAKES[kind]:
+        kind, levels, mask = self._kind(), self._levels(), parse_mask(self._mask(), len(channel))
+        arguments = {key: getattr(self, key) for key in _TAKES[kind] if key != "load"}
+        if "snr_gap_db" in arguments:
             arguments["snr_gap_db"] = self._snr_gap_db()
-        if "rate" in _TAKES[kind]:
-            usable = channel.snr * MaxRate(channel, mask=arguments["mask"]).usable
-            arguments["rate"] = self._rate(Channel(usable, frequency_hz=channel.frequency_hz), levels, modem_rate)
-        return kind(channel, **arguments)
+        if "rate" in arguments:
+            unnotched = Channel(channel.snr * (mask > 0), frequency_hz=channel.frequency_hz)
+            arguments["rate"] = self._rate(unnotched, levels, modem_rate)
+        given = {key: value for key, value in arguments.items() if value is not None}
+        return kind(channel, levels=levels, mask=mask, **given)
 
     def symbols_per_second(self, channel: Channel) -> float | None:
         if self.symbol_rate is not None:
@@ -112,6 +108,12 @@ class ProblemSettings:
 
     def _profile(self) -> Profile:
         return Profile() if self.profile is None else get_profile(self.profile)
+
+    def _mask(self) -> Any:
+        if not isinstance(self.mask, str):
+            return 1 if self.mask is None else self.mask
+        values = _numbers(self.mask, "mask")
+        return values[0] if len(values) == 1 else values
 
     def _levels(self) -> tuple[int, ...]:
         given: Any = _numbers(self.levels, "levels") if isinstance(self.levels, str) else self.levels

@@ -29,7 +29,7 @@ def solve_batch(snr: ArrayLike, rate: int, *, levels: Iterable[int] = range(16),
     Otherwise the rows are solved one by one in NumPy. Both give the same bits.
 
     >>> solve_batch([[600, 1.6, 1.6], [10, 20, 40]], rate=10).bits.tolist()
-    [[8, 1, 1], [2, 3, 5]]
+    [[8, 1, 1], [3, 3, 4]]
     """
     table = real_array(snr, "snr")
     if table.ndim != 2 or table.shape[1] == 0:

@@ -9,14 +9,14 @@ from numpy.typing import ArrayLike
 
 from optload._values import vector
 from optload.errors import DeclinedError, InputError, OptloadError
-from optload.output.tables import ber_figure, figure, stages, table
-from optload.output.text import printable
 from optload.problems.goal import BER, MARGIN, POWER, RATE
 from optload.problems.problem import Problem
 from optload.solving.registry import entries_named, get_solver, option_defaults
 from optload.solving.solution import Solution, Status
 from optload.solving.solve import check_problem, check_solver, run_solver
 from optload.solving.solver import Solver
+from optload.text.escape import printable
+from optload.text.tables import ber_figure, figure, stages, table
 
 
 @dataclass(frozen=True)

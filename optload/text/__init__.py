@@ -1,0 +1,1 @@
+"""Plain text: tables for the terminal, and the escaping of what users wrote."""
