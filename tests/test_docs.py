@@ -1,0 +1,74 @@
+"""The examples in the manual and in docstrings, and the manual's account of the layout."""
+
+import ast
+import doctest
+import importlib
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from optload.experiments.config import load_config
+from optload.experiments.points import expand
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+SOURCES = sorted([*ROOT.glob("optload/**/*.py"), *ROOT.glob("solvers/**/*.py")])
+
+
+def text(path):
+    return path.read_text(encoding="utf-8")
+
+
+def blocks(language):
+    return [block for page in PAGES for block in re.findall(rf"```{language}\n(.*?)```", text(page), re.DOTALL)]
+
+
+def module_name(path):
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts).removeprefix("solvers.")
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if ">>>" in text(page)], ids=lambda page: page.name)
+def test_python_examples(page):
+    assert doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed == 0
+
+
+@pytest.mark.parametrize("name", [module_name(path) for path in SOURCES if ">>> " in text(path)])
+def test_docstring_examples(name):
+    assert doctest.testmod(importlib.import_module(name)).failed == 0
+
+
+@pytest.mark.parametrize("block", blocks("console"), ids=lambda block: block.split()[2])
+def test_command_examples(block, cli, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    command, *shown = block.splitlines()
+    printed = cli(*shlex.split(command)[2:]).out.splitlines()
+
+    def stable(lines):  # a table's later columns hold times, and counts that depend on the back end
+        return [line.split()[:5] for line in lines if line.strip("-")]
+
+    assert stable(printed) == stable(shown)
+
+
+def test_configs_are_valid(write):
+    shown = [write(block, f"{index}.toml") for index, block in enumerate(blocks("toml")) if "[channel]" in block]
+    for path in [*shown, *ROOT.glob("experiments/*.toml")]:
+        assert expand(*load_config(path))
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"\]\(([^)#]+)", text(page)):
+            assert (page.parent / target).exists(), (page.name, target)
+
+
+def test_imports_run_one_way():
+    rows = re.findall(r"^\| (`.*?) \|", text(ROOT / "docs/architecture.md"), re.MULTILINE)
+    order = [name for row in rows for name in re.findall(r"`(\w+)`", row)]
+    for path in ROOT.glob("optload/**/*.py"):
+        own = module_name(path).split(".")[1]
+        imported = [node.module for node in ast.walk(ast.parse(text(path))) if isinstance(node, ast.ImportFrom)]
+        assert not any(module.startswith("optload_solvers") for module in imported)
+        for part in (module.split(".")[1] for module in imported if module.startswith("optload.")):
+            assert own.startswith("__") or order.index(part) <= order.index(own), f"{own} imports {part}"
