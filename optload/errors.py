@@ -1,6 +1,8 @@
 """The errors that optload raises. Each message names the cause and, where there is one, the remedy."""
 
+import traceback
 from collections.abc import Iterable
+from os.path import basename
 
 
 class OptloadError(Exception):
@@ -25,3 +27,9 @@ class SolverError(OptloadError):
 
 class DeclinedError(SolverError):
     """A solver does not take the problem. One that finds this out only while solving may raise it."""
+
+
+def crash_report(error: BaseException) -> str:
+    """One line on an exception in a plugin, with the place that raised it."""
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    return f"{type(error).__name__}: {error} ({basename(frame.filename)}, line {frame.lineno})"

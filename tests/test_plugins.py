@@ -60,3 +60,12 @@ def test_faults_are_listed_and_leave_the_others_working(python, write):
 def test_the_example_runs_from_a_config_and_passes_the_suite(python):
     assert "60/60" in python("optload", "run", EXAMPLE / "experiment.toml", "--output", "out")
     assert "1 passed" in python("pytest", "-p", "no:cacheprovider", EXAMPLE / "test_best_tones.py")
+
+
+def test_results_of_an_edited_plugin_are_not_reused(python, tmp_path):
+    run = ["optload", "run", EXAMPLE / "experiment.toml", "--output", "out"]
+    python(*run)
+    source = tmp_path / "best_tones.py"
+    source.write_text(source.read_text().replace("key=problem.loss", "key=np.max"))
+    with pytest.raises(AssertionError, match="plugin; choose another folder"):
+        python(*run)

@@ -9,7 +9,7 @@ from cyclopts import Parameter
 import optload
 from optload.cli import summaries
 from optload.cli.solver_specs import labelled_solvers, parse_spec
-from optload.errors import InputError, OptloadError, SolverError
+from optload.errors import InputError, OptloadError, SolverError, crash_report
 from optload.formats.capture import Capture, ReadOptions
 from optload.formats.read import read_capture
 from optload.output.files import write_whole
@@ -59,8 +59,10 @@ def solve(
     except OptloadError:
         raise
     except Exception as error:  # a plugin's fault
-        raise SolverError(f"{name} failed with {type(error).__name__}: {error}") from error
+        raise SolverError(f"{name} failed with {crash_report(error)}") from error
     _write_files(solution, capture, file, output, plot)
+    if solution.margin_db < 0 and isinstance(problem, optload.MaxMargin):
+        _notice("the margin is negative, so the channel cannot carry this rate at this SNR gap")
     symbol_rate = posing.symbols_per_second(capture.channel)
     if json:
         speed = {"gross_mbps": solution.rate * symbol_rate / 1e6} if symbol_rate else {}
@@ -172,7 +174,8 @@ def _write_files(
         from optload.output.loading_plot import loading_figure
         from optload.output.style import render
 
-        title = f"{Path(file).name}: {solution.rate} bits a symbol at a margin of {solution.margin_db:.2f} dB"
+        scores = f"{solution.rate} bits, margin {solution.margin_db:.2f} dB, power {solution.total_power:.4g}"
+        title = f"{Path(file).name}: {scores}"
         write_whole(plot, render(loading_figure(solution, title, capture.modem_bits), plot.suffix))
     if output:
         write_whole(output, solution_csv(solution))

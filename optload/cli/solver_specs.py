@@ -11,6 +11,7 @@ from optload.solving.solver import Solver
 
 def parse_spec(spec: str, options: list[str]) -> tuple[str, dict[str, Any]]:
     name, _, own = spec.partition(":")
+    entries_named(name)
     return name, _parse_options([*options, *filter(None, own.split(","))])
 
 
@@ -21,7 +22,6 @@ def labelled_solvers(specs: list[str], options: list[str]) -> dict[str, str | So
     offered: list[str] = []
     for spec in (part for given in specs for part in ([given] if ":" in given else given.split(","))):
         name, own = parse_spec(spec, [])
-        entries_named(name)
         try:
             known = option_defaults(solver_class(name))
         except SolverError:  # it keeps its row, with the reason

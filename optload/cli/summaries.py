@@ -8,6 +8,7 @@ import numpy as np
 from optload._values import Ints
 from optload.errors import OptloadError
 from optload.formats.capture import Capture
+from optload.problems.limits import SnrGap
 from optload.solving.registry import entry_in_use, get_solver, option_defaults, package_of, registrations, solver_class
 from optload.solving.solution import Solution
 from optload.text.escape import printable
@@ -58,7 +59,7 @@ def solution_text(solution: Solution, symbol_rate: float | None) -> str:
         "solver": solution.solver,
         "status": solution.status,
         "rate": rate_text(solution.rate, symbol_rate),
-        "margin": f"{figure(solution.margin_db, '.4f')} dB",
+        "margin": f"{figure(solution.margin_db, '.4f')} dB over {_gap_text(solution.problem.snr_gap_db)}",
         "BER": f"{ber_figure(solution.log10_ber)} for uncoded QAM",
         "power": f"{solution.total_power:.6g} in all, on {loaded} of {solution.bits.size} tones",
         "bound": ""
@@ -69,6 +70,12 @@ def solution_text(solution: Solution, symbol_rate: float | None) -> str:
         "bits": _bits_text(solution.bits),
     }
     return facts({name: value for name, value in pairs.items() if value})
+
+
+def _gap_text(snr_gap_db: SnrGap) -> str:
+    if not isinstance(snr_gap_db, float):
+        return "each level's own SNR gap"
+    return f"an SNR gap of {snr_gap_db:g} dB" + ("" if snr_gap_db else ", that is, over capacity; see --snr-gap-db")
 
 
 def _bits_text(bits: Ints) -> str:

@@ -75,6 +75,8 @@ def reporting_keys(section: str, known: Mapping[str, object]) -> Iterator[None]:
             detail = f"unknown key; {suggest(str(parts[-1]), known)}"
         elif first["type"] == "missing":
             detail = "this key is missing; add it"
+        elif first["type"] == "model_type":
+            detail = "expected a table with a name; a config takes your own solver once it is installed as a plugin"
         elif key == ".solver" and first["type"] == "list_type":
             detail = "write each solver as a [[solver]] table, with double brackets"
         else:

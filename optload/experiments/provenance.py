@@ -1,9 +1,11 @@
 """run.json: what was run, with which versions, on which machine."""
 
 import hashlib
+import inspect
 import json
 import os
 import platform
+from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -11,7 +13,7 @@ from typing import Any
 from optload.experiments.config import Config
 from optload.experiments.points import Point
 from optload.formats.capture import Capture
-from optload.solving.registry import entry_in_use, package_of
+from optload.solving.registry import entry_in_use, package_of, solver_class
 
 FORMAT_VERSION = 1
 _PACKAGES = ("optload", "numpy", "scipy", "pulp", "highspy", "cvxpy", "matplotlib")
@@ -24,13 +26,17 @@ def run_record(config: Config, points: list[Point]) -> dict[str, Any]:
     digest = hashlib.sha256(json.dumps([given, list(resolved["sweep"].items())], sort_keys=True).encode())
     for capture in {id(p.source): p.source for p in points if isinstance(p.source, Capture)}.values():
         digest.update(capture.channel.snr_db.astype("<f4").tobytes() + str(capture.modem_rate).encode())
-    plugins = {package_of(entry_in_use(name)) for point in points for name, _ in point.solvers.values()}
+    packages = {name: package_of(entry_in_use(name)) for point in points for name, _ in point.solvers.values()}
+    plugins = {name: package for name, package in sorted(packages.items()) if package != "optload"}
+    for name in plugins:  # a heuristic is edited far more often than its version changes
+        with suppress(OSError, TypeError):
+            digest.update(Path(inspect.getfile(solver_class(name))).read_bytes())
     return {
         "format_version": FORMAT_VERSION,
         "config": resolved,
         "fingerprint": digest.hexdigest(),
         "versions": {"python": platform.python_version()}
-        | {name: _version(name) for name in (*_PACKAGES, *sorted(plugins))},
+        | {name: _version(name) for name in (*_PACKAGES, *plugins.values())},
         "machine": {"system": platform.platform(), "processor": processor(), "cores": os.cpu_count()},
     }
 

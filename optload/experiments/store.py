@@ -108,7 +108,7 @@ class Store:
         if version != FORMAT_VERSION:
             raise InputError(f"{self.folder} holds results in format {version}; upgrade optload, or {remedy}")
         if not same:
-            raise InputError(f"{self.folder} holds results of a different config or channel file; {remedy}")
+            raise InputError(f"{self.folder} holds results of a different config, channel file or plugin; {remedy}")
         return stored
 
 

@@ -66,7 +66,8 @@ def _is_axis(column: Column) -> bool:
         return False
     steps = np.diff(values)
     counts = values[0] in (0, 1) and (steps == 1).all()
-    return bool(counts or (values.size >= 8 and steps[0] > 0 and np.allclose(steps, steps[0], 0.02, 0)))
+    evenly = np.isclose(steps, np.median(steps), 0.02, 0).mean() > 0.9  # but for the jumps between bands
+    return bool(counts or (values.size >= 8 and steps.min() > 0 and evenly))
 
 
 def _snr(column: Column, options: ReadOptions, notes: list[str], preamble: str) -> Floats:

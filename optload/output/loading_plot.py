@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from optload._values import Ints
+from optload._values import Floats, Ints
 from optload.channels.channel import tone_numbers
 from optload.output.style import line, panels
 from optload.solving.solution import Solution
@@ -24,10 +24,10 @@ def loading_figure(solution: Solution, title: str, modem_bits: Ints | None = Non
     snr.plot(x, np.where(channel.snr > 0, channel.snr_db, np.nan), **dots)
     snr.set(ylabel="SNR (dB)", title=for_plot(title))
     bits.fill_between(
-        x, solution.bits, step="mid", color=dots["color"], alpha=0.55, lw=0, label=for_plot(solution.solver)
+        *_outline(x, solution.bits), color=dots["color"], alpha=0.55, lw=0, label=for_plot(solution.solver)
     )
     if modem_bits is not None:
-        bits.step(x, modem_bits, where="mid", color="black", linewidth=0.7, label="the modem's own table")
+        bits.plot(*_outline(x, modem_bits), color="black", linewidth=0.7, label="the modem's own table")
         bits.legend(loc="upper right")
     bits.set(ylabel="bits a symbol", ylim=(0, None))
     bits.yaxis.set_major_locator(MaxNLocator(integer=True, nbins=5))
@@ -41,3 +41,13 @@ def loading_figure(solution: Solution, title: str, modem_bits: Ints | None = Non
         border = max(0.03 * span, 0.6 * span / used.size)
         bits.set_xlim(used.min() - border, used.max() + border)
     return figure
+
+
+def _outline(x: Floats, bits: Ints) -> tuple[Floats, Ints]:
+    """A bar of the usual spacing for each tone, down to 0 between bands."""
+    order = np.argsort(x, kind="stable")
+    x, bits = x[order], bits[order]
+    half = float(np.median(np.diff(x))) / 2 if x.size > 1 else 0.5
+    joined = np.diff(x) < 3 * half
+    before, after = bits * np.append(False, joined), bits * np.append(joined, False)
+    return np.add.outer(x, [-half, -half, half, half]).ravel(), np.stack([before, bits, bits, after], axis=1).ravel()

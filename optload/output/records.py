@@ -44,7 +44,7 @@ def solution_csv(solution: Solution) -> str:
     columns = {
         "tone": tone_numbers(channel),
         "frequency_hz": channel.frequency_hz,
-        "snr_db": channel.snr_db,
+        "snr_db": channel.snr_db.round(11),  # as the file had it, without the noise of the way through linear
         "bits": solution.bits,
         "power": solution.power,
         "margin_db": solution.tone_margins_db,

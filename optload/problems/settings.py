@@ -51,13 +51,13 @@ class ProblemSettings:
     step
         The spacing of the levels. Default: 1.
     snr_gap_db
-        One SNR gap, or one for each level, such as 2:9.8,4:8.5. Default: 0.
+        One SNR gap, or one for each level, such as 2:9.8,4:8.5. Default: 0; uncoded QAM at 1e-7 needs 9.8.
     margin_db
         The margin to keep, for the objectives rate and power. Default: 0.
     mask
-        The most power on a tone; inf for no limit; or a list with one value a tone. Default: 1.
+        The most power on a tone, where 1 is that at which the SNR was measured; inf; or a list. Default: 1.
     budget
-        The most power over all tones.
+        The most power over all tones, in the unit of the mask.
     ber
         With the objective rate: the highest mean BER.
     symbol_rate
@@ -103,7 +103,8 @@ class ProblemSettings:
         for key in _OPTIONAL:
             if getattr(self, key) is not None and key not in _TAKES[kind]:
                 at_ber = " at a target BER" if kind is MaxRateAtBer else ""
-                raise InputError(f"{key} does not apply to the objective {self.objective}{at_ber}; leave it out")
+                remedy = "for the highest rate at this BER, use the objective rate" if key == "ber" else "leave it out"
+                raise InputError(f"{key} does not apply to the objective {self.objective}{at_ber}; {remedy}")
         return kind
 
     def _profile(self) -> Profile:

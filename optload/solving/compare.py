@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from optload._values import vector
-from optload.errors import DeclinedError, InputError, OptloadError
+from optload.errors import DeclinedError, InputError, OptloadError, crash_report
 from optload.problems.goal import BER, MARGIN, POWER, RATE
 from optload.problems.problem import Problem
 from optload.solving.registry import entries_named, get_solver, option_defaults
@@ -185,7 +185,7 @@ def _attempt(problem: Problem, label: str, solver: str | Solver) -> Row:
     except OptloadError as error:
         return Row(label, "declined" if isinstance(error, DeclinedError) else "failed", reason=str(error))
     except Exception as error:  # a plugin's fault must not cost the other rows
-        return Row(label, "failed", reason=f"{type(error).__name__}: {error}")
+        return Row(label, "failed", reason=crash_report(error))
     return Row(
         label,
         solution.status,

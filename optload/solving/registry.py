@@ -29,7 +29,8 @@ def package_of(entry: "EntryPoint") -> str:
 
 def entries_named(name: str) -> list["EntryPoint"]:
     if name not in registrations():
-        raise SolverError(f"unknown solver {name!r}; {suggest(name, registrations())}")
+        how = "in Python, write get_solver(name, option=value)" if "=" in name else "or install yours as a plugin"
+        raise SolverError(f"unknown solver {name!r}; {suggest(name, registrations())}; {how}")
     return registrations()[name]
 
 
