@@ -17,6 +17,8 @@ from optload.output.records import comparison_record, solution_csv, solution_rec
 from optload.problems.problem import Problem
 from optload.problems.settings import ProblemSettings
 from optload.solving.compare import default_solvers
+from optload.solving.registry import get_solver
+from optload.solving.solve import run_solver
 from optload.text.escape import printable
 
 _File = Annotated[str, Parameter(allow_leading_hyphen=True, help="A file of SNR values, or - for standard input.")]
@@ -55,7 +57,7 @@ def solve(
     name, options = parse_spec(solver, option or [])
     capture, problem = _pose(file, reading, posing)
     try:
-        solution = optload.solve(problem, name, **options)
+        solution = run_solver(problem, get_solver(name, **options), name)
     except OptloadError:
         raise
     except Exception as error:  # a plugin's fault

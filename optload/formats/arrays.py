@@ -21,6 +21,9 @@ _MOST_COLUMNS = 4096
 def capture_of_arrays(
     kind: str, arrays: Mapping[str, NDArray[Any]], options: ReadOptions, preamble: str = ""
 ) -> Capture:
+    remarks = [values for values in arrays.values() if values.dtype.kind in "SU"]  # such as unit = "linear"
+    preamble += " ".join(repr(values.flat[:10].tolist()) for values in remarks)
+    arrays = {name: values for name, values in arrays.items() if values.dtype.kind not in "SU"}
     if options.variable is None and options.column in arrays:  # the fields of records are columns too
         options = replace(options, variable=str(options.column), column=None)
     name = _choose(arrays, options.variable)
@@ -48,14 +51,16 @@ def _choose(arrays: Mapping[str, NDArray[Any]], variable: str | None) -> str:
         return variable
     vectors = [name for name, values in arrays.items() if values.size > 1] or list(arrays)
     named = [name for name in vectors if headings.role(name) == "snr"]
+    # A vector of any name will do, unless it is called something else or a scalar is called the SNR.
+    only = len(vectors) == 1 and not headings.role(vectors[0]) and "snr" not in map(headings.role, arrays)
     if not vectors:
         raise InputError("it holds no array of numbers; save the SNR as a vector")
     if variable is not None:
         problem, named = f"there is no variable {excerpt(variable)}", []
-    elif len(named) == 1 or (len(vectors) == 1 and headings.role(vectors[0]) is None):
+    elif len(named) == 1 or only:
         return (named or vectors)[0]
     else:
-        problem = "several variables may hold the SNR" if named else "no variable is named as SNR"
+        problem = "several variables may hold the SNR" if named else "no vector is named as SNR"
     raise InputError(f"{problem}; pass --variable with one of: {', '.join(map(excerpt, (named or vectors)[:12]))}")
 
 

@@ -10,8 +10,9 @@ from optload.channels.channel import check_tone_count
 from optload.errors import InputError
 from optload.formats.capture import Capture, ReadOptions, dsl_capture, excerpt
 
-HEADING = re.compile(r"^[ \t]*+Tone number[ \t]++(SNR|Bit Allocation|QLN|Hlog)[ \t]*+$", re.MULTILINE)
+_HEADING = re.compile(r"^[ \t]*+Tone number[ \t]++(SNR|Bit Allocation|QLN|Hlog)[ \t]*+$", re.MULTILINE)
 _ENTRY = re.compile(r"[ \t]*+(\d{1,9})[ \t]++(-?\d{1,9}(?:\.(\d{1,9}))?)[ \t]*+")
+_PROMPT = re.compile(r"\s*+\S*[>#$]")
 _BANDS = re.compile(r"^[ \t]*+(US|DS):(.*)$", re.MULTILINE)
 
 
@@ -20,14 +21,20 @@ class _Table(NamedTuple):
     fault: str | None
 
 
+def recognises(text: str) -> bool:
+    """By the driver's banner, or by a table from tone 0: a spreadsheet may have the same heading."""
+    heading = _HEADING.search(text)
+    first = _ENTRY.fullmatch(text[heading.end() :].lstrip("\n").partition("\n")[0]) if heading else None
+    return bool(first and first[1] == "0") or "DSL driver and PHY status" in text
+
+
 def read(text: str, options: ReadOptions) -> Capture:
     options.restrict("a Broadcom dump", ["direction"])
-    parts = HEADING.split(text)
+    parts = _HEADING.split(text)
     bodies = list(zip(parts[1::2], parts[2::2], strict=True))
     snr_bodies = [body for name, body in bodies if name == "SNR"]
     if not snr_bodies:
-        names = " and ".join(sorted({name for name, _ in bodies}))
-        raise InputError(f"it holds {names} but no SNR table; save the output of xdslctl info --SNR")
+        raise InputError("it is a Broadcom log with no SNR table; save the output of xdslctl info --SNR")
     snr_db, fault = _table(snr_bodies[-1])
     if fault:
         raise InputError(f"the SNR table {fault}; capture it again")
@@ -66,9 +73,11 @@ def _table(body: str) -> _Table:
         fault = f"is truncated or damaged at tone {count}: {excerpt(rest[0].strip())}"
     elif not entries:
         fault = "is empty"
-    elif not rest:  # no prompt closes it, so look for signs of a cut
+    elif not rest or not _PROMPT.match(rest[0]):  # so look for signs of a cut
         cut_in_a_number = count > 1 and len(entries[-1][3] or "") < len(entries[-2][3] or "")
-        if (cut_in_a_number and not body.endswith("\n")) or (count > 64 and count % 256 and count != 128):
+        if (cut_in_a_number and (bool(rest) or not body.endswith("\n"))) or (
+            count > 64 and count % 256 and count != 128
+        ):
             fault = f"is truncated after {count} tones"
     return _Table(np.array([float(entry[2]) for entry in entries]), fault)
 
@@ -83,6 +92,8 @@ def _band_plan(text: str, tones: int) -> tuple[Bools, Bools] | None:
     if len(lines) < 2:
         raise InputError("the band plan lacks its US: or DS: line; capture xdslctl info --pbParams again")
     for direction, line in lines.items():
+        if line.count("(") != line.count(")"):
+            raise InputError(f"the band plan's {direction}: line is truncated; capture xdslctl info --pbParams again")
         for first, last in re.findall(r"\(\s*(\d{1,9})\s*,\s*(\d{1,9})\s*\)", line):
             bands[direction][int(first) : int(last) + 1] = True
     return bands["DS"], bands["US"]

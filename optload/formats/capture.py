@@ -51,7 +51,7 @@ class ReadOptions:
     direction: Literal["down", "up"] | None = None
     port: str | int | None = None
     reference_snr_db: float | None = None
-    tones: int | None = None
+    tones: float | None = None
     spacing: str | float | None = None
     start: str | float | None = None
     exclude: list[str | int] | None = None

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from optload.errors import InputError
 from optload.formats.capture import excerpt
 
-_MISSING = {"", "-", "--", "nan", "-nan", "na", "n/a", "#n/a", "#num!", "null", "none"}
+_MISSING = {"", "-", "--", "nan", "-nan", "na", "n/a", "#n/a", "#n/d", "#nv", "#num!", "null", "none"}
 _INFINITE = {"inf", "infinity", "∞"}
 _PLAIN = str.maketrans("\u2212\u2013\u2014\u2010\u2011", "-----", "\u200b\ufeff\u200e\u200f")
 _NUMBER = re.compile(

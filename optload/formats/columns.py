@@ -47,16 +47,25 @@ def _named(columns: list[Column], wanted: str | int) -> Column:
 def _evident(columns: list[Column]) -> Column:
     roles = [headings.role(column.name) for column in columns]
     named = [column for column, role in zip(columns, roles, strict=True) if role == "snr"]
+    # A title such as "SNR versus frequency" can pass for a heading, but then it names the axis as SNR.
+    is_title = named == columns[:1] and None in roles and _rises(named[0])
+    if is_title:
+        named, columns = [], [column._replace(name="") for column in columns]
     if len(named) == 1:
         return named[0]
     if roles == [None]:
         return columns[0]
-    if len(columns) == 2 and not any(column.name for column in columns):
+    if len(columns) == 2 and not is_title and not any(column.name for column in columns):
         first, second = (_is_axis(column) for column in columns)
         if first and not second:
             return columns[1]
     problem = "several columns may hold the SNR" if named else "no column is named as SNR"
     raise InputError(f"{problem}; pass --column with one of: {_listing(named or columns)}")
+
+
+def _rises(column: Column) -> bool:
+    values = _labels(column)
+    return values is not None and values.size > 2 and bool((values[1:] > values[:-1]).all())
 
 
 def _is_axis(column: Column) -> bool:

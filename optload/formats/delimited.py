@@ -3,17 +3,20 @@
 import csv
 import re
 from collections.abc import Callable
+from itertools import pairwise
 
-from optload.channels.channel import MAX_TONES, check_tone_count
 from optload.errors import InputError
 from optload.formats import cells
 from optload.formats.capture import Capture, ReadOptions, excerpt
-from optload.formats.grid import Row, capture_of_rows
-from optload.formats.headings import role
+from optload.formats.grid import capture_of_rows
+from optload.formats.headings import is_unit, role
 from optload.formats.limits import check_cells
+from optload.formats.rows import Row
 
-_COMMENT = re.compile(r"""\s*"?(?:#(?!N/A|NUM!|DIV/0!|VALUE!|REF!)|%|//|!)[#%/!\s]*""")
+# A spreadsheet's error, such as #N/A or #ZAHL!, is a cell and no comment.
+_COMMENT = re.compile(r"""\s*+"?(?:#(?!N/[AD]\b|NV\b|[A-Z¡/0]++[!?])|%|//|!)[#%/!\s]*""")
 _SPACES = re.compile(r"[ \t]++(?![(\[]|(?:db|[kmg]?hz|lin|linear)\b)", re.IGNORECASE)  # a unit stays with its name
+_INTEGERS = re.compile(r"([+-]?\d{1,20})(?:,(\d*)(?:e[+-]?\d+)?)?")
 _ONE_COLUMN = "\0"
 
 
@@ -23,12 +26,11 @@ def read(text: str, options: ReadOptions) -> Capture:
         raise InputError("it is binary data in no format that optload reads; save the SNR as CSV or .npy")
     if text.count("\n# name: ") > 1:
         raise InputError("it is an Octave text file with several variables; save one, or use save -v7")
-    check_tone_count(text.count("\n") - MAX_TONES // 100)
-    check_cells(sum(map(text.count, ",;\t")) // 2 + len(re.findall(" +", text[:100_000])) * (len(text) // 100_000))
+    after_a_digit = sum(text.count(f"{digit} ") for digit in range(10))
+    check_cells(text.count("\n") + max(*map(text.count, ",;\t|"), after_a_digit))
 
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
-    data = [line for _, line in lines if not _COMMENT.match(line)]
-    delimiter = _delimiter(data, options)
+    delimiter = _delimiter([line for _, line in lines], options)
     rows = []
     for number, line in lines:
         comment = _COMMENT.match(line)
@@ -42,21 +44,22 @@ def read(text: str, options: ReadOptions) -> Capture:
 
 def _delimiter(lines: list[str], options: ReadOptions) -> str:
     """Judged on the later lines that hold digits, since titles come first."""
-    numbered = [line for line in lines if re.search(r"\d", line)]
-    sample = numbered[len(numbered) // 2 :][:200]
-    bare = [re.sub(r'"[^"]*"', "nan", line) for line in sample]
+    numbered = [line for line in lines if re.search(r"\d", line) and not _COMMENT.match(line)]
+    later = numbered[len(numbered) // 2 :]
+    sample = [re.sub(r'"[^"]*"', "nan", line) for line in later[:: len(later) // 200 + 1]]
 
     def mostly(test: Callable[[str], object]) -> bool:
-        return 2 * sum(bool(test(line)) for line in bare) > len(bare)
+        return 2 * sum(bool(test(line)) for line in sample) > len(sample)
 
     for delimiter in ";\t|":
-        if mostly(lambda line: delimiter in line.lstrip(" ").rstrip("\t") or line.count(delimiter) > 1):  # noqa: B023
+        if mostly(lambda line: delimiter in line.lstrip()):  # noqa: B023
             return delimiter
     if mostly(lambda line: len(parts := _SPACES.split(line.strip())) > 1 and all(map(cells.is_value, parts))):
         return " "
     if not mostly(lambda line: "," in line):
         return " " if mostly(lambda line: _SPACES.search(line.strip())) else _ONE_COLUMN
-    if mostly(lambda line: cells.is_number(line) and line.count(",") == 1 and "." not in line):
+    has_points = any(re.fullmatch(r"[-+\d ]+,[-+\d ]*\.\d+|[-+\d ]*\.\d{1,2},[-+\d ]*", line) for line in numbered)
+    if not has_points and mostly(lambda line: _INTEGERS.fullmatch(cells.tidy(line))):
         return _comma_between_integers(lines, options)
     return ","
 
@@ -65,26 +68,32 @@ def _comma_between_integers(lines: list[str], options: ReadOptions) -> str:
     """Is 35,5 one number or two? A heading, a whole number or a fraction such as ,05 tells."""
     if options.decimal:
         return _ONE_COLUMN if options.decimal == "comma" else ","
-    start = next(index for index, line in enumerate(lines) if cells.is_number(line))
-    heading = lines[start - 1] if start and not cells.is_value(lines[start - 1]) else None
-    if heading and re.search(r"[^\W\d_]", heading):
-        if "," in re.sub(r'"[^"]*"|\([^()]*\)', "", heading[:1000]):
-            return ","
-        if role(heading) == "snr":
+    matches = [_INTEGERS.fullmatch(cells.tidy(line)) for line in lines]
+    pairs = [match for match in matches if match]
+    above = [line[:1000] for line in lines[: matches.index(pairs[0])] if re.search(r"[^\W\d_]", line)]
+    heading = next((line for line in reversed(above) if not cells.is_value(line)), "")
+    names = [name for name in re.sub(r'\([^()]*\)|"[^"]*,[^"]*"', "x", heading).split(",") if not is_unit(name)]
+    if len(names) > 1 and any(map(role, names)):
+        return ","
+    consecutive = all(int(b[1]) - int(a[1]) == 1 for a, b in pairwise(pairs))
+    counts_up = consecutive and (len(pairs) > 2 or pairs[0][1] in ("0", "1"))
+    if not counts_up and not any(pair[2] == "" for pair in pairs):
+        fractions = any(pair[2] is None or re.match(r"0\d", pair[2]) for pair in pairs)
+        if fractions or (role(heading) == "snr" and str(options.column) != "2"):
             return _ONE_COLUMN
     if options.column is not None:
         return ","
-    if any(cells.is_value(line) and not re.search(r",(?:0$|[1-9])", line.strip()) for line in lines[start:]):
-        return _ONE_COLUMN
     raise InputError(
-        f"{excerpt(lines[start].strip())} is ambiguous: pass --decimal comma if it is one number, "
-        "or --column 1 or 2 if it is two"
+        f"{excerpt(pairs[0][0])} is ambiguous: pass --decimal comma for one number, or --column 1 or 2 for two"
     )
 
 
 def _split(line: str, delimiter: str, number: int) -> list[str]:
     if delimiter == " ":
-        return [cell.strip('"') for cell in _SPACES.split(line.strip())]
+        # In an aligned heading, single spaces lie within a name.
+        aligned = "  " in line.strip() and re.search(r"[a-z]{3}", line, re.IGNORECASE) and not re.search(r"\d", line)
+        parts = re.split(r"\s{2,}", line.strip()) if aligned and role(line) else _SPACES.split(line.strip())
+        return [cell.strip('"') for cell in parts]
     if '"' not in line:
         return line.split(delimiter)
     try:

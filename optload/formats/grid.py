@@ -1,10 +1,8 @@
 """Find the table in rows of text cells, among titles, headings, blank rows and footers."""
 
 import re
-from collections.abc import Iterable
 from functools import partial
 from itertools import chain, zip_longest
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,54 +11,31 @@ from optload.errors import InputError
 from optload.formats import cells, headings
 from optload.formats.capture import Capture, ReadOptions, excerpt
 from optload.formats.columns import Column, capture_of
-
-
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
-    comment: bool = False  # a comment can be a heading, as NumPy writes it, but is never data
+from optload.formats.rows import Row, ragged, stood_upright, text_of
 
 
 def capture_of_rows(kind: str, rows: list[Row], options: ReadOptions, mark: str | None = None) -> Capture:
-    """`rows` leaves out blank lines. `mark` is the decimal mark, if the format settles it."""
-    # A row of bare separators is blank too. A lone empty cell, "", is an unmeasured tone.
-    rows = [row for row in rows if len(row.cells) == 1 or any(map(str.strip, row.cells))]
+    """`rows` leaves out blank lines. `mark` is the decimal mark, if the format implies one."""
+    # A row of bare separators is blank too. A lone empty cell, "", can be an unmeasured tone.
+    rows = [row for row in rows if len(row.cells) == 1 or row.width]
     filled = [row for row in rows if not row.comment and any(map(cells.is_number, row.cells))]
     if not filled:
         raise InputError("it holds no numbers; expected a table of SNR values, or a modem's or instrument's file")
-    if lying := _lying_down(rows, filled):
-        return _capture(kind, lying, options, mark, _text(row for row in rows if row.line < filled[0].line))
-    return _capture(kind, rows, options, mark, None)
+    titles = text_of(row for row in rows if row.line < filled[0].line)
+    upright = stood_upright(rows, filled)
+    rows = upright or rows
 
-
-def _capture(kind: str, rows: list[Row], options: ReadOptions, mark: str | None, preamble: str | None) -> Capture:
     numeric = _numeric_columns(rows)
-    is_data = [_is_data(row, numeric) for row in rows]
-    if not any(is_data):
-        raise InputError("its rows do not form a table of numbers; give each row the same columns")
-    first, last = is_data.index(True), len(rows) - is_data[::-1].index(True)
-    # Dashes or "" above the first value are a row of units or a spacer, but "" right under its heading is a tone.
-    is_tone = preamble is not None or (first and _names_snr(rows[first - 1]) and not any(rows[first].cells))
-    while not is_tone and first < last - 1 and all(map(cells.is_filler, rows[first].cells)):
-        first = is_data.index(True, first + 1)
-    above, below = rows[:first], [row for row in rows[last:] if not row.comment]
-    body = [row for row in rows[first:last] if not row.comment]
-    for row in (*above[-1:], *below[:1]):
-        _refuse_damaged(row, numeric)
-
-    if len(above) > 1 and _names_snr(above[-2]) and re.fullmatch(r"[^\d=:]{0,8}\d+[.,]\d+\D{0,8}", _text(above[-1:])):
-        raise _damaged(above[-1])
-
-    names = _names(above, body[0], numeric)
+    above, body, below = _divide(rows, numeric, keep_fillers=bool(upright))
+    names = _names(above, body, numeric)
     _check_widths(body, names)
-    notes = [f"text from line {below[0].line} on ignored: {excerpt(' '.join(below[0].cells))}"] if below else []
-    lines = [row.line for row in rows[first:last]]
-    if len(numeric) == 1 and preamble is None and (blank := lines[-1] - lines[0] + 1 - len(lines)):
-        notes.append(f"{blank} blank rows skipped; if they are unmeasured tones, write NaN in them")
+    notes = [f"text from line {below[0].line} on ignored: {excerpt(text_of(below[:1]))}"] if below else []
+    if len(numeric) == 1 and not upright:
+        notes += _doubts(above, body, numeric[0])
 
     given = {"point": ".", "comma": ",", None: None}[options.decimal]
     columns = [Column(j + 1, names[j] if j < len(names) else "", partial(_read, body, j, given, mark)) for j in numeric]
-    return capture_of(kind, columns, options, notes, _text(above) + (preamble or ""))
+    return capture_of(kind, columns, options, notes, f"{titles}\n{text_of(above)}")
 
 
 def _read(body: list[Row], j: int, given: str | None, default: str | None, small: bool) -> Floats:
@@ -78,11 +53,36 @@ def _numeric_columns(rows: list[Row]) -> list[int]:
     sample = sample[:: len(sample) // 200 + 1]
     numeric = []
     for j, column in enumerate(zip_longest(*(row.cells for row in sample), fillvalue="?")):
-        if 2 * sum(map(cells.is_value, column)) >= len(column) and (
-            any(map(str.strip, column)) or any(cells.is_number(c) for row in filled for c in row.cells[j : j + 1])
-        ):
+        anywhere = (cell for row in filled for cell in row.cells[j : j + 1])
+        mostly_values = 2 * sum(map(cells.is_value, column)) >= len(column)
+        if mostly_values and (any(map(str.strip, column)) or any(map(cells.is_number, anywhere))):
             numeric.append(j)
     return numeric
+
+
+def _divide(rows: list[Row], numeric: list[int], keep_fillers: bool) -> tuple[list[Row], list[Row], list[Row]]:
+    """The rows above the table, in it, and below it."""
+    data = [index for index, row in enumerate(rows) if _is_data(row, numeric)]
+    if not data:
+        raise InputError("its rows do not form a table of numbers; give each row the same columns")
+    start, top = 0, rows[data[0]]
+    # Dashes or "" at the top are a row of units or a spacer, but "" right under its heading is a tone.
+    is_tone = keep_fillers or (not any(top.cells) and (not data[0] or rows[data[0] - 1].names_snr))
+    while not is_tone and start < len(data) - 1 and all(map(cells.is_filler, rows[data[start]].cells)):
+        start += 1
+    if len(data) > 1 and len(top.cells) > 1 and top.cells == ["", *map(str, range(len(top.cells) - 1))]:
+        start = 1  # pandas numbers the columns that have no name
+
+    above = rows[: data[start]]
+    body, below = (
+        [row for row in part if not row.comment] for part in (rows[data[start] : data[-1] + 1], rows[data[-1] + 1 :])
+    )
+    for row in (*above[-1:], *below[:1]):
+        if _looks_damaged(row, numeric):
+            raise _damaged(row)
+    if len(above) > 1 and above[-2].names_snr and re.fullmatch(r"[^\d=:]{0,8}\d+[.,]\d+\D{0,8}", text_of(above[-1:])):
+        raise _damaged(above[-1])
+    return above, body, below
 
 
 def _is_data(row: Row, numeric: list[int]) -> bool:
@@ -92,91 +92,53 @@ def _is_data(row: Row, numeric: list[int]) -> bool:
     return all(map(cells.is_value, chosen)) and (len(row.cells) == 1 or any(map(str.strip, chosen)))
 
 
-def _refuse_damaged(row: Row, numeric: list[int]) -> None:
+def _looks_damaged(row: Row, numeric: list[int]) -> bool:
     """A first or last row with a typing error, or cut short, must not pass for a heading or a footer."""
     start = cells.tidy(row.cells[numeric[0]]) if len(row.cells) > numeric[0] else "0"
     is_date = re.match(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}", start)
     looks_numeric = re.match(r"[+-]?[.,]?\d", start) and not re.search("[a-z]{3}", start) and not is_date
-    if not row.comment and (looks_numeric or re.fullmatch(r"#[\w/]+!", start)):  # or a spreadsheet's error
-        raise _damaged(row)
+    return not row.comment and bool(looks_numeric or re.fullmatch(r"#\S+[!?]", start))  # or a spreadsheet's error
 
 
 def _damaged(row: Row) -> InputError:
-    return InputError(f"line {row.line} is damaged or cut short: {excerpt(' '.join(row.cells))}; correct it")
+    return InputError(f"line {row.line} is damaged or cut short: {excerpt(text_of([row]))}; correct it")
 
 
-def _names(above: list[Row], first: Row, numeric: list[int]) -> list[str]:
-    """The heading of each column: the last row that has one for each, joined with a row of units under it."""
-    rows = [row for row in above if re.search(r"[^\W_]", "".join(row.cells))]
-    candidates = [row for row in rows if len(_trimmed(row.cells)) > numeric[-1]]
-    naming = [row for row in candidates if any(headings.role(row.cells[j]) == "snr" for j in numeric)]
-    real = [row for row in candidates if not row.comment]
-    if not (real or naming):
-        if rows and not rows[-1].comment and len(rows[-1].cells) > 1 and _names_snr(rows[-1]):
-            raise _ragged(first, len(_trimmed(rows[-1].cells)))
+def _names(above: list[Row], body: list[Row], numeric: list[int]) -> list[str]:
+    """The heading of each column, joined with any row of units. A row of another width is a title."""
+    cell_count = max(len(row.cells) for row in body)
+    rows = [row for row in above if re.search(r"[^\W\d_]", "".join(row.cells))]
+    fitting = [row for row in rows if numeric[-1] < row.width <= cell_count]
+    real = [row for row in fitting if not row.comment] or [row for row in fitting if row.names_snr]
+    if not real:
+        last = rows[-1] if rows else Row(0, [])
+        has_axis = {"tone", "frequency"} & set(map(headings.role, last.cells[:50]))
+        if not last.comment and last.names_snr and has_axis and last.width < cell_count:
+            raise ragged(body[0], last.width)
         return []
-    heading = (real or naming)[-1]
-    units = all(re.fullmatch(r"\W*(db|lin|linear|ratio|[kmg]?hz|)\W*", cell.lower()[:20]) for cell in heading.cells)
-    if units and (position := candidates.index(heading)):
-        pairs = zip_longest(candidates[position - 1].cells, heading.cells, fillvalue="")
+    heading = real[-1]
+    if all(map(headings.is_unit, heading.cells)) and (position := fitting.index(heading)):
+        pairs = zip_longest(fitting[position - 1].cells, heading.cells, fillvalue="")
         return [f"{name} {unit}".strip() for name, unit in pairs]
     return [cell.strip() for cell in heading.cells]
 
 
 def _check_widths(body: list[Row], names: list[str]) -> None:
     """Every row must fill the same columns, or a value could be read from its neighbour's."""
-    widths = [len(_trimmed(row.cells)) for row in body]
-    usual = len(_trimmed(names)) or sorted(widths)[len(widths) * 9 // 10]
-    for row, width in zip(body, widths, strict=True):
-        if (width > usual and any(map(cells.is_number, row.cells[usual:]))) or len(row.cells) < min(
-            usual, max(widths[:20])
-        ):
-            raise _ragged(row, usual)
+    widest = max(row.width for row in body)
+    usual = Row(0, names).width or widest
+    for row in body:
+        if len(row.cells) < min(usual, widest) or any(map(cells.is_number, row.cells[usual:])):
+            raise ragged(row, usual)
 
 
-def _ragged(row: Row, expected: int) -> InputError:
-    return InputError(
-        f"line {row.line} has {len(_trimmed(row.cells))} cells where the table has {expected}; "
-        "give every row the same cells, and with decimal commas separate them by semicolons"
-    )
-
-
-def _lying_down(rows: list[Row], filled: list[Row]) -> list[Row] | None:
-    """The table stood upright, if it has its tones along the rows, as MATLAB's csvwrite saves a vector."""
-    width = len(_trimmed(filled[-1].cells))
-    series = [row for row in filled if 2 * len(row.cells) > width]
-    above = [row for row in rows if row.line < series[0].line] if series else []
-    labelled = all(not cells.is_value(row.cells[0]) and all(map(cells.is_value, row.cells[1:])) for row in series)
-    if (
-        width < 2
-        or not series
-        or any(len(row.cells) > 1 and len(row.cells) >= width and _names_snr(row) for row in above)
-    ):
-        return None
-    if not (len(series) == 1 or width > max(8, 2 * len(series)) or (labelled and any(map(_names_snr, series)))):
-        return None
-    if (
-        len(series) < len([row for row in filled if row.line >= series[0].line])
-        or len({len(row.cells) for row in series}) > 1
-    ):
-        raise _ragged(min(filled, key=lambda row: len(row.cells)), width)
-    across = [row.cells[:-1] if len(series) == 1 and not row.cells[-1].strip() else row.cells for row in series]
-    upright = [Row(series[-1].line, list(values)) for values in zip(*across, strict=True)]
-    if len(series) == 1 and not labelled and above:
-        upright.insert(0, Row(above[-1].line, [" ".join(above[-1].cells)], above[-1].comment))
-    return upright
-
-
-def _names_snr(row: Row) -> bool:
-    return any(headings.role(cell) == "snr" for cell in row.cells[:50])
-
-
-def _trimmed(values: list[str]) -> list[str]:
-    end = len(values)
-    while end and not values[end - 1].strip():
-        end -= 1
-    return values[:end]
-
-
-def _text(rows: Iterable[Row]) -> str:
-    return "\n".join(" ".join(row.cells) for row in rows)
+def _doubts(above: list[Row], body: list[Row], j: int) -> list[str]:
+    """What a single column cannot settle, since no index shows where a tone is missing."""
+    heading = next((row for row in reversed(above) if not all(map(cells.is_filler, row.cells))), None)
+    start = heading.line + 1 if heading and heading.names_snr else body[0].line
+    notes = []
+    if skipped := body[-1].line - start + 1 - len(body):
+        notes.append(f"{skipped} rows with no value skipped; if they are unmeasured tones, write NaN in them")
+    if not above and body[0].cells[j] == "0" and len(body) > 1 and all("." in row.cells[j] for row in body[1:]):
+        notes.append("the 0 on the first line is taken as a tone; if it is the heading that pandas writes, remove it")
+    return notes

@@ -39,6 +39,11 @@ def unit(name: str) -> Literal["db", "linear"] | None:
     return "db" if says_db else "linear"
 
 
+def is_unit(name: str) -> bool:
+    """Whether the name is a unit and no more, or is empty."""
+    return _words(name) in ("", "db", "lin", "linear", "ratio", "hz", "khz", "mhz", "ghz")
+
+
 def mentions_linear(text: str) -> bool:
     return bool(re.search(r"(?<![a-z])(?:snr)?lin(?:ear)?(?![a-z])", text, re.IGNORECASE))
 

@@ -1,6 +1,7 @@
 """JSON that holds arrays: a list of numbers, of rows or of records, or an object with such lists."""
 
 import json
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,11 +14,12 @@ from optload.formats.arrays import OPTIONS, capture_of_arrays
 from optload.formats.capture import Capture, ReadOptions
 from optload.formats.limits import check_cells
 
+START = re.compile(r"""\s*+(?:\{|\[\s*+(?:["\[{]|(?:null|NaN|-?Infinity|[-+.\deE]*+)\s*+(?:[,\]]|$)))""")
 _DEEPEST = 8
 
 
 def parse(text: str) -> Any:
-    check_cells(text.count(","))
+    check_cells(text.count(",") + 1)
     try:
         return json.loads(text, parse_int=float)
     except json.JSONDecodeError as error:
@@ -27,10 +29,9 @@ def parse(text: str) -> Any:
         raise InputError("the JSON is nested too deeply; save the SNR as a plain list") from error
 
 
-def read(document: Any, options: ReadOptions) -> Capture:
+def read(document: Any, text: str, options: ReadOptions) -> Capture:
     options.restrict("a JSON array", OPTIONS)
-    remarks = document.values() if isinstance(document, dict) else ()
-    preamble = " ".join(remark for remark in remarks if isinstance(remark, str))
+    preamble = " ".join(re.findall(r':\s*+"([^"]{1,200})"', text))  # such as "unit": "linear", at any depth
     return capture_of_arrays("json", dict(_arrays("", document, 0)), options, preamble)
 
 
@@ -41,6 +42,8 @@ def _arrays(name: str, value: Any, depth: int) -> Iterator[tuple[str, Floats]]:
         keys = dict.fromkeys(key for record in value for key in record)
         check_cells(len(keys) * len(value))
         value = {key: [record.get(key) for record in value] for key in keys}
+    if isinstance(value, dict) and value and list(value) == list(map(str, range(len(value)))):
+        value = list(value.values())  # pandas keys each value by its index
     if isinstance(value, dict):
         for key, item in value.items():
             yield from _arrays(f"{name}.{key}" if name else key, item, depth + 1)

@@ -4,11 +4,12 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from optload.channels.channel import MAX_TONES
 from optload.errors import InputError
 
 MAX_FILE_BYTES = 64 << 20
 MAX_UNPACKED_BYTES = 256 << 20
-MAX_CELLS = 10_000_000
+MAX_CELLS = MAX_TONES
 
 
 def check_unpacked(size: int) -> None:

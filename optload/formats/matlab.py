@@ -18,7 +18,7 @@ _HEADER = 128
 _MATRIX, _COMPRESSED = 14, 15
 _DATA_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 _COMPLEX_FLAG, _NUMERIC_CLASSES = 0x800, range(6, 16)
-_SKIPPED = ("cell", "char", "function", "logical", "object", "opaque", "sparse", "unknown")
+_SKIPPED = ("cell", "function", "logical", "object", "opaque", "sparse", "unknown")
 
 
 def read(data: bytes, options: ReadOptions) -> Capture:
@@ -77,11 +77,11 @@ def _check_matrix(kind: int, body: memoryview, order: str) -> None:
 
 
 def _arrays(name: str, value: Any) -> Iterator[tuple[str, NDArray[Any]]]:
-    """The numeric arrays in a variable, with those in a single struct named as MATLAB names them."""
+    """The numbers and text in a variable, with those in a single struct named as MATLAB names them."""
     if not isinstance(value, np.ndarray):
         return
     if value.dtype.names and value.size == 1:
         for field in value.dtype.names:
             yield from _arrays(f"{name}.{field}", value[field].item())
-    elif value.dtype.kind in "fiuc":
+    elif value.dtype.kind in "fiucU":
         yield name, value

@@ -2,7 +2,6 @@
 
 import io
 import os
-import re
 import sys
 import typing
 import zipfile
@@ -107,14 +106,12 @@ def _recognise(data: bytes, options: ReadOptions) -> Capture:
         return _recognise_archive(data, options)
 
     text = decode(data)
-    if re.match(r"\s*+(?:\{|\[\s*+(?:[-\d.\"\[\]{]|null|NaN|Infinity|$))", text):
+    if json_arrays.START.match(text):
         document = json_arrays.parse(text)
         records = fritzbox.ports(document)
-        return fritzbox.read(records, options) if records else json_arrays.read(document, options)
-    if broadcom.HEADING.search(text):
+        return fritzbox.read(records, options) if records else json_arrays.read(document, text, options)
+    if broadcom.recognises(text):
         return broadcom.read(text, options)
-    if re.search(r"DSL driver and PHY status", text[:100_000]):
-        raise InputError("it is a Broadcom log with no SNR table; save the output of xdslctl info --SNR")
     if touchstone.OPTION_LINE.search(text):
         return touchstone.read(text, options)
     return delimited.read(text, options)

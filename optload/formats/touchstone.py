@@ -45,7 +45,7 @@ def _parameters(text: str) -> tuple[Floats, Any]:
     except ImportError as error:
         raise InputError("Touchstone files need scikit-rf; run: pip install 'optload[rf]'") from error
     with parsing("Touchstone file"):
-        stream = io.StringIO(text)
+        stream = io.StringIO(re.sub(r"(?im)^[ \t]*+#[ \t]*+(?=[syzgh][ \t])", "# GHz ", text))  # the default unit
         stream.name = f"channel.s{_port_count(text)}p"
         sweep_hz, s = Touchstone(stream).get_sparameter_arrays()
         if not (sweep_hz.size and np.isfinite(s).all() and (np.diff(sweep_hz) > 0).all()):

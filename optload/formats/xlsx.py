@@ -7,8 +7,9 @@ from optload._values import suggest
 from optload.errors import InputError
 from optload.formats import cells
 from optload.formats.capture import Capture, ReadOptions, excerpt
-from optload.formats.grid import Row, capture_of_rows
+from optload.formats.grid import capture_of_rows
 from optload.formats.limits import check_cells, parsing
+from optload.formats.rows import Row
 
 _MAX_ROWS = 1 << 20  # Excel's own limit
 

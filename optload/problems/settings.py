@@ -69,8 +69,8 @@ class ProblemSettings:
     load: float | None = None
     profile: str | None = None
     levels: str | Sequence[int] | None = None
-    max_bits: int | None = None
-    step: int | None = None
+    max_bits: float | None = None  # as an int, the command line would round 2.5 where it should refuse it
+    step: float | None = None
     snr_gap_db: str | float | Mapping[str, float] | None = None
     margin_db: float | None = None
     mask: str | float | Sequence[float] | None = None

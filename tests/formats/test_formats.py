@@ -26,6 +26,7 @@ ARRAYS = {
     **{name: EVERY_FORMAT[name] for name in ("json", "npy", "npz", "mat", "mat-compressed", "xlsx")},
     "json list": json.dumps(SNR_DB),
     "json records": json.dumps([{"tone": i, "snr": snr, "band": "D1"} for i, snr in enumerate(SNR_DB)]),
+    "json from pandas": json.dumps({"snr": dict(enumerate(SNR_DB))}),
     "json pairs": json.dumps(list(enumerate(SNR_DB))),
     "linear variable": saved(savemat, {"snr_lin": 10 ** (np.array(SNR_DB) / 10), "gain": np.ones(9)}),
     "big-endian rows": saved(np.save, np.array([range(9), SNR_DB], ">f4")),
@@ -114,8 +115,14 @@ WRONG = {
     "--reference-snr-db": lambda: samples.touchstone(2),
     "limit of 256 MiB": zip_bomb,
     "limit of 64 MiB": lambda: bytes(65 << 20),
-    "limit of 10,000,000": lambda: EVERY_FORMAT["npy"].replace(b"(9,), }" + b" " * 9, b"(9000000000,), }"),
+    "more values than the limit": lambda: EVERY_FORMAT["npy"].replace(b"(9,), }" + b" " * 9, b"(9000000000,), }"),
     "limit of 5,000,000": lambda: json.dumps({"port": [FRITZ_RECORD | {"TONES_PER_SNR_VALUE": 1e12}]}),
+    "of 5,000,000; save": lambda: b"30.5," * 5_100_000,
+    "truncated after 992": lambda: samples.broadcom_table("SNR", ["20.0000"] * 992) + "Connection closed.",
+    "DS: line is truncated": lambda: BROADCOM.replace("DS: (3,7)", "DS: (3,4) (5,"),
+    "--unit linear": lambda: saved(savemat, {"snr": [30, 10], "unit": "linear"}),
+    "speaks of linear": lambda: json.dumps({"meta": {"unit": "linear"}, "snr": [30, 10]}),
+    "--variable": lambda: saved(savemat, {"snr_db": 30, "H": [1, 2]}),
     "nested too deeply": lambda: "[" * 100_000,
 }
 

@@ -11,6 +11,7 @@ from samples import SNR_DB, TABLE, workbook
 COLUMN = "".join(f"{snr}\n" for snr in SNR_DB)
 LINEAR = "".join(f"{10 ** (snr / 10)}\n" for snr in SNR_DB)
 GERMAN = TABLE.replace(",", ";").replace(".", ",")
+PAIRS = "".join(f"{i},{snr}\n" for i, snr in enumerate(SNR_DB))
 BODY = TABLE.partition("\n")[2]
 
 HABITS = {
@@ -50,6 +51,15 @@ HABITS = {
     "snr first": "".join(",".join(line.split(",")[::-1]) + "\n" for line in TABLE.splitlines()),
     "index and snr, unnamed": "".join(f"{i} {snr}\n" for i, snr in enumerate(SNR_DB)),
     "beside a margin and text": "band,SNR margin,SNR\n" + "".join(f"D1,6,{snr}\n" for snr in SNR_DB),
+    "title that names the SNR": "# SNR in dB versus the tone\n" + PAIRS.replace(",", " "),
+    "padded title": "SNR measurement,\n" + PAIRS,
+    "title in brackets": "[2026-01-05 12:00] capture\n" + TABLE,
+    "aligned names of two words": "Tone index  SNR margin  SNR  Bits\n"
+    + PAIRS.replace(",", " 6 ").replace("\n", " 7\n"),
+    "a heading like Broadcom's": "Tone number\tSNR\n" + "".join(f"{i}\t{snr}\n" for i, snr in enumerate(SNR_DB, 1)),
+    "pandas without names": ",0\n" + PAIRS,
+    "unit after a comma": "SNR, dB\n" + COLUMN.replace(".", ","),
+    "whole numbers among the values": "tone,snr_db\n" + PAIRS.replace(".0\n", "\n"),
     "all quoted": '"tone","snr"\n' + "".join(f'"{i}","{snr}"\n' for i, snr in enumerate(SNR_DB)),
     "text cells in a workbook": workbook(a=[["SNR (dB)"], *([str(snr).replace(".", ",")] for snr in SNR_DB)]),
 }
@@ -78,6 +88,9 @@ def test_unmeasured_tones_stay_in_place(gap, position):
         ("1,10\n2,20\n", r"--decimal.*--column", {"column": 2}, [10, 100]),
         ("10,5\n20,5\n", r"--decimal.*--column", {"decimal": "comma", "unit": "linear"}, [10.5, 20.5]),
         ("i\tsnr_lin\n0\t1,250\n1\t12\n", "--decimal", {"decimal": "point"}, [1250, 12]),
+        ("SNR (dB)\n0,30\n1,10\n2,20\n", r"--decimal.*--column", {"column": 2}, [1000, 10, 100]),
+        ("0,30\n1,\n2,20\n", r"--decimal.*--column", {"column": 2}, [1000, 0, 100]),
+        ("SNR export,today\n0,30.0\n1,10.0\n2,20.0\n", "--column", {"column": 2}, [1000, 10, 100]),
         ("600\n1.6\n", "--unit", {"unit": "linear"}, [600, 1.6]),
         ("# linear values\n60\n1.6\n", "--unit", {"unit": "linear"}, [60, 1.6]),
         ("snr_lin\n10\n-10\n", "--unit db", {"unit": "db"}, [10, 0.1]),
@@ -100,6 +113,8 @@ def test_a_doubt_is_named_and_a_flag_settles_it(text, message, options, snr, wri
         ("tone,snr\n0,10,5\n1,20,5\n", 2),
         ("tone snr bits\n0 10 2\n1 4\n2 30 6\n", 3),
         (TABLE + "9,38.8", 11),
+        ("SNR\n30,5\n#ZAHL!\n31,5\n", 3),
+        ("f SNR bits\n" + "1  7\n" * 30 + "2 30.5 7\n" * 10, 2),
     ],
 )
 def test_a_damaged_row_is_never_skipped(text, line, write):
@@ -107,8 +122,20 @@ def test_a_damaged_row_is_never_skipped(text, line, write):
         ol.read_channel(write(text))
 
 
+@pytest.mark.parametrize("separator", [",", ";", "\t"])
+def test_a_table_whose_later_tones_are_all_unmeasured(separator, write):
+    text = "tone,SNR\n" + PAIRS + "".join(f"{tone},\n" for tone in range(9, 600))
+    channel = ol.read_channel(write(text.replace(",", separator)))
+    assert (len(channel), np.count_nonzero(channel.snr)) == (600, 9)
+
+
+@pytest.mark.parametrize("text", ['""\n10\n""\n""\n', ",10,,\n", "snr\n#NV\n10\nNaN\nNaN\n"])
+def test_unmeasured_tones_at_the_ends_of_a_vector(text, write):
+    assert ol.read_channel(write(text)).snr.tolist() == [0, 10, 0, 0]
+
+
 def test_blank_rows_in_one_column_are_reported(cli, write):
-    assert "1 blank rows skipped" in cli("inspect", write("10\n\n20\n")).out
+    assert "1 rows with no value skipped" in cli("inspect", write("10\n\n20\n")).out
 
 
 @pytest.mark.parametrize(("specs", "off"), [([0], [0]), ("1-2,8", [1, 2, 8]), (["8-13kHz", "0.0345MHz"], [2, 3, 8])])
