@@ -16,7 +16,7 @@ from optload.output.files import write_whole
 from optload.output.records import comparison_record, solution_csv, solution_record, strict_json
 from optload.problems.problem import Problem
 from optload.problems.settings import ProblemSettings
-from optload.solving.compare import default_solvers
+from optload.solving.lineup import default_solvers
 from optload.solving.registry import get_solver
 from optload.solving.solve import run_solver
 from optload.text.escape import printable
@@ -135,7 +135,11 @@ def run(config: Path, /, *, output: Path, jobs: int = 1, scheduler: str | None =
     """
     from optload.experiments.summary import summary_text
 
-    rows = optload.run(config, output, jobs=jobs, scheduler=scheduler, overwrite=overwrite, progress=True)
+    try:
+        rows = optload.run(config, output, jobs=jobs, scheduler=scheduler, overwrite=overwrite, progress=True)
+    except KeyboardInterrupt:
+        _notice("finished trials are kept; run again, without --overwrite, to resume")
+        raise
     print(summary_text(rows))
     _notice(f"{len(rows)} rows written; open {output / 'report.html'}")
     return 0 if any(row["rate"] is not None for row in rows) else 1

@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 
 from optload._values import vector
 from optload.errors import DeclinedError, InputError, OptloadError, crash_report
-from optload.problems.goal import BER, MARGIN, POWER, RATE
+from optload.problems.goal import BER
 from optload.problems.problem import Problem
-from optload.solving.registry import entries_named, get_solver, option_defaults
+from optload.solving.lineup import by_label, default_solvers
+from optload.solving.registry import get_solver
 from optload.solving.solution import Solution, Status
-from optload.solving.solve import check_problem, check_solver, run_solver
+from optload.solving.solve import check_problem, run_solver
 from optload.solving.solver import Solver
 from optload.text.escape import printable
 from optload.text.tables import ber_figure, figure, stages, table
@@ -94,7 +95,7 @@ def compare(problem: Problem, solvers: Iterable[str | Solver] | Mapping[str, str
     The default is greedy, kkt, milp and convex, with other built-in solvers where they suit the problem better.
     """
     check_problem(problem)
-    chosen = _labelled(default_solvers(problem) if solvers is None else solvers)
+    chosen = by_label(default_solvers(problem) if solvers is None else solvers)
     rows = [_attempt(problem, label, solver) for label, solver in chosen.items()]
     solved = {row.solver: row.solution for row in rows if row.solution}
     goal = problem._goal
@@ -134,46 +135,6 @@ def dissimilarity(x: Solution | ArrayLike, y: Solution | ArrayLike) -> float:
         raise InputError(f"the allocations have {first.size} and {second.size} tones; they must match")
     loaded = max(np.count_nonzero(first), np.count_nonzero(second))
     return float(np.count_nonzero(first != second) / loaded) if loaded else math.nan
-
-
-def default_solvers(problem: Problem) -> list[str]:
-    if problem.step is None or not isinstance(problem.snr_gap_db, float):
-        return ["greedy", "dp", "milp"]
-    if problem.budget or problem._goal is POWER:
-        return ["greedy", "waterfill", "chow", "milp", "convex"]
-    return {
-        MARGIN: ["greedy", "kkt", "milp", "convex"],
-        BER: ["greedy", "kkt", "dp", "milp"],
-        RATE: ["greedy", "dp", "milp"],
-    }[problem._goal]
-
-
-def _labelled(solvers: Iterable[str | Solver] | Mapping[str, str | Solver]) -> dict[str, str | Solver]:
-    if isinstance(solvers, str | Solver):
-        solvers = [solvers]
-    given = list(solvers.values() if isinstance(solvers, Mapping) else solvers)
-    if not given:
-        raise InputError("there is no solver to compare; name at least one")
-    for solver in given:
-        if not isinstance(solver, str):
-            check_solver(solver)
-        else:
-            entries_named(solver)  # a typing error stops the comparison, where a broken solver only loses its row
-    if isinstance(solvers, Mapping):
-        return dict(solvers)
-    names = [solver if isinstance(solver, str) else solver.name for solver in given]
-    labelled: dict[str, str | Solver] = {}
-    for name, solver in zip(names, given, strict=True):
-        label = name + _changed_options(solver) if names.count(name) > 1 else name
-        labelled[f"{label} #{len(labelled) + 1}" if label in labelled else label] = solver
-    return labelled
-
-
-def _changed_options(solver: str | Solver) -> str:
-    defaults = {} if isinstance(solver, str) else option_defaults(type(solver))
-    values = {option: getattr(solver, option, default) for option, default in defaults.items()}
-    changed = [f"{option}={value}" for option, value in values.items() if value != defaults[option]]
-    return f":{','.join(changed)}" if changed else ""
 
 
 def _attempt(problem: Problem, label: str, solver: str | Solver) -> Row:
