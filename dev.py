@@ -12,14 +12,16 @@ import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
-ENVIRONMENT = ROOT / os.environ.get("OPTLOAD_VENV", ".venv")
+ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+LINTERS = ["ruff==0.17.*", "mypy==2.5.*"]  # a new release brings new rules
 
 # What each task installs, and the modules that it runs.
 TASKS = {
     "demo": (["-e", "."], [["optload", "compare", "examples/line.csv", "--rate", "3000"]]),
     "test": (["-e", ".[test]"], [["pytest", "-n", "auto"]]),
-    "lint": (["-e", ".", "ruff", "mypy"], [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"]]),
+    "lint": (["-e", ".", *LINTERS], [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"]]),
 }
 
 
