@@ -112,7 +112,7 @@ def _recognise(data: bytes, options: ReadOptions) -> Capture:
         return fritzbox.read(records, options) if records else json_arrays.read(document, text, options)
     if broadcom.recognises(text):
         return broadcom.read(text, options)
-    if touchstone.OPTION_LINE.search(text):
+    if touchstone.recognises(text, options):
         return touchstone.read(text, options)
     return delimited.read(text, options)
 

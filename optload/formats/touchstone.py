@@ -13,11 +13,19 @@ from optload.errors import InputError
 from optload.formats.capture import Capture, ReadOptions, excerpt
 from optload.formats.limits import parsing
 
-OPTION_LINE = re.compile(
-    r"^[ \t]*+#[ \t]*+(?:[kmg]?hz[ \t]++)?[syzgh][ \t]++(?:ri|ma|db)(?:[ \t]++r[ \t]++[\d.e+]++)?[ \t]*+(?:!.*)?$",
-    re.IGNORECASE | re.MULTILINE,
-)
+# The option line's fields, each with its default. Any may be left out, and their order is free.
+_FIELDS = {r"[kmg]?hz": "GHz", r"[syzgh]": "S", r"ri|ma|db": "MA", r"r[ \t]++[\d.e+]++": "R 50"}
+_OPTION_LINE = re.compile(rf"(?im)^[ \t]*+#(?P<fields>(?:[ \t]*+(?:{'|'.join(_FIELDS)})\b){{0,4}})[ \t]*+(?:!.*)?$")
 _MOST_PORTS = 64
+
+
+def recognises(text: str, options: ReadOptions) -> bool:
+    line = _OPTION_LINE.search(text)
+    if line is None:
+        return False
+    _, parameter, notation, _ = _stated(line)
+    # A short line, such as "# dB" or "# MHz", may head a table, so it counts only beside our own flag.
+    return bool(parameter and notation) or options.reference_snr_db is not None
 
 
 def read(text: str, options: ReadOptions) -> Capture:
@@ -45,12 +53,22 @@ def _parameters(text: str) -> tuple[Floats, Any]:
     except ImportError as error:
         raise InputError("Touchstone files need scikit-rf; run: pip install 'optload[rf]'") from error
     with parsing("Touchstone file"):
-        stream = io.StringIO(re.sub(r"(?im)^[ \t]*+#[ \t]*+(?=[syzgh][ \t])", "# GHz ", text))  # the default unit
+        stream = io.StringIO(_OPTION_LINE.sub(_in_full, text, count=1))
         stream.name = f"channel.s{_port_count(text)}p"
         sweep_hz, s = Touchstone(stream).get_sparameter_arrays()
         if not (sweep_hz.size and np.isfinite(s).all() and (np.diff(sweep_hz) > 0).all()):
             raise ValueError("it needs finite values at rising frequencies")
     return sweep_hz, s
+
+
+def _stated(line: re.Match[str]) -> list[str | None]:
+    found = (re.search(rf"(?i)\b(?:{field})\b", line["fields"]) for field in _FIELDS)
+    return [match[0] if match else None for match in found]
+
+
+def _in_full(line: re.Match[str]) -> str:
+    """scikit-rf reads the fields by position."""
+    return "# " + " ".join(field or default for field, default in zip(_stated(line), _FIELDS.values(), strict=True))
 
 
 def _port_count(text: str) -> int:
