@@ -1,9 +1,9 @@
 """Limits on what a file may ask of memory, far above real use, and the guard around others' parsers."""
 
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from optload._warnings import silenced
 from optload.channels.channel import MAX_TONES
 from optload.errors import InputError
 
@@ -26,7 +26,7 @@ def check_cells(count: int) -> None:
 def parsing(kind: str) -> Iterator[None]:
     """Libraries raise all sorts of exceptions on a damaged file. To the user they are all the same news."""
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with silenced():
             yield
     except InputError:
         raise

@@ -1,7 +1,6 @@
 """One look for every figure: fit for a paper, and legible in black and white."""
 
 import io
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +8,7 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from optload._warnings import silenced
 from optload.output.files import write_whole
 from optload.text.escape import for_plot
 
@@ -58,11 +58,8 @@ def legend_below(figure: Figure) -> None:
 def render(figure: Figure, suffix: str) -> bytes:
     kind = suffix.lstrip(".").lower()
     output = io.BytesIO()
-    with (
-        rc_context({"pdf.fonttype": 42, "svg.hashsalt": "optload"}),
-        warnings.catch_warnings(),
-    ):  # publishers refuse Type 3
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    settings: Any = {"pdf.fonttype": 42, "svg.hashsalt": "optload"}  # publishers refuse Type 3 fonts
+    with silenced("Glyph .* missing"), rc_context(settings):
         figure.savefig(output, format=kind, dpi=170, metadata={"Date": None} if kind == "svg" else None)
     return output.getvalue()
 

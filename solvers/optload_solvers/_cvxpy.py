@@ -5,7 +5,6 @@ accurate to its tolerance, so the bound is not its objective but what weak duali
 """
 
 import math
-import warnings
 from typing import Any
 
 import cvxpy as cp
@@ -93,13 +92,15 @@ class Relaxation:
         model = cp.Problem(objective, constraints)
         for settings in _ATTEMPTS.get(self.backend, [{}]):
             try:
-                with warnings.catch_warnings(action="ignore"):  # the status says the same
-                    model.solve(solver=self.backend, **settings)
+                # In steps, because model.solve warns of what the status says, and no filter is safe among threads.
+                data, chain, inverse = model.get_problem_data(self.backend, solver_opts=dict(settings))
+                found = chain.invert(chain.solve_via_data(model, data, solver_opts=dict(settings)), inverse)
             except cp.SolverError:
                 continue
-            if model.status in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
-                self.iterations = model.solver_stats.num_iters or 0
-                self.doubtful = model.status != cp.OPTIMAL
+            if found.status in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
+                model.unpack(found)
+                self.iterations = found.attr.get("num_iters") or 0
+                self.doubtful = found.status != cp.OPTIMAL
                 return
         raise SolverError(f"{self.backend} could not solve the relaxation; use another backend, or waterfill")
 
