@@ -1,10 +1,10 @@
-"""Turn what callers pass into checked numbers and read-only arrays."""
+"""Turn what callers pass into checked numbers and arrays."""
 
 import math
 import re
 from collections.abc import Iterable
 from numbers import Real
-from typing import Any, NoReturn, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,23 +14,8 @@ from optload.errors import InputError
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
-_Array = TypeVar("_Array", bound=NDArray[Any])
 
 SI_PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}  # in lower case: nobody means millihertz
-
-
-class Frozen:
-    """An object whose constructor fills `vars(self)`, and which cannot be changed afterwards."""
-
-    def __setattr__(self, name: str, value: object = None) -> NoReturn:
-        raise AttributeError(f"{type(self).__name__} is immutable; build a new one to change {name}")
-
-    __delattr__ = __setattr__
-
-
-def read_only(array: _Array) -> _Array:
-    array.setflags(write=False)
-    return array
 
 
 def least(array: NDArray[Any]) -> float:
@@ -44,6 +29,8 @@ def greatest(array: NDArray[Any]) -> float:
 
 def number(value: object, name: str, low: float = -math.inf, high: float = math.inf) -> float:
     """A finite real number from `low` to `high`."""
+    if type(value) is np.ndarray and value.size == 1:  # as loadmat gives a number
+        value = value.item()
     if isinstance(value, bool) or not isinstance(value, (int, float, Real)):
         raise InputError(f"{name} must be a number, not {value!r}")
     try:
@@ -69,7 +56,7 @@ def whole(value: Any, name: str, low: float = 0, high: float = math.inf) -> int:
             f"{name} must be a whole number, not the fractional {value}; "
             f"use {math.floor(checked)} or {math.ceil(checked)}"
         )
-    return int(value)
+    return int(checked if isinstance(value, np.ndarray) else value)
 
 
 def real_array(values: Any, name: str) -> NDArray[Any]:
@@ -83,14 +70,22 @@ def real_array(values: Any, name: str) -> NDArray[Any]:
         raise InputError(f"{name} is complex at index {index}; for a channel response H, pass abs(H)**2 / noise")
     if array.dtype.kind not in "fiu":
         raise InputError(f"{name} must hold real numbers only, not text, booleans or other objects")
-    if hasattr(values, "filled"):  # a masked array, whose hidden entries must not pass for data
-        return values.astype(np.float64).filled(np.nan)
+    if array is not values and isinstance(values, np.ndarray) and (hidden := np.ma.getmaskarray(values)).any():
+        raise InputError(
+            f"{name} is masked at index {np.argmax(hidden)}; say what a masked entry stands for with .filled(value), "
+            "where an unusable tone has a linear SNR of 0, or -inf dB"
+        )
     return array
+
+
+def flattened(array: NDArray[Any]) -> NDArray[Any]:
+    """A row or a column, as MATLAB has them, as a vector. Any other array stays as it is."""
+    return array.ravel() if array.ndim == 2 and 1 in array.shape else array
 
 
 def vector(values: object, name: str) -> Floats:
     """A fresh one-dimensional array of floats that is not empty."""
-    array = real_array(values, name)
+    array = flattened(real_array(values, name))
     if array.ndim != 1:
         raise InputError(
             f"{name} must be a 1-D vector with one value a tone, not {array.ndim}-D of shape {array.shape}"

@@ -1,13 +1,15 @@
 """The SNR of each tone of a link."""
 
 import math
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from optload._values import Floats, Frozen, Ints, greatest, least, read_only, refuse, vector
+from optload._immutable import read_only, set_fields
+from optload._values import Floats, Ints, greatest, least, refuse, vector
 from optload.errors import InputError
 
 MAX_TONES = 5_000_000
@@ -15,37 +17,81 @@ MAX_TONES = 5_000_000
 LEAST_SNR, MOST_SNR = 1e-150, 1e150
 
 
-class Channel(Frozen):
-    """Linear SNR of each tone at the reference power 1. An SNR of 0 marks an unusable tone.
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Channel:
+    """The SNR of each tone of a link. It cannot be changed once it is built.
 
-    `tones` (the tones' own numbers) and `frequency_hz` are labels for output, and None where unknown.
+    Parameters
+    ----------
+    snr
+        The linear SNR of each tone at the reference power 1, which is the power at which it was measured.
+        0 marks an unusable tone. For values in dB, use `Channel.from_db`.
+    tones
+        The tones' own numbers, as labels for output. Default: None, for their positions.
+    frequency_hz
+        The tones' frequencies in Hz, as labels for output. Default: None.
 
-    >>> Channel.from_db([20, 10]).snr
-    array([100.,  10.])
+    Raises
+    ------
+    InputError
+        If an SNR is negative, not finite, or outside 1e-150 to 1e150, or if there are over 5,000,000 tones.
+
+    Examples
+    --------
+    >>> Channel([100, 0, 10])
+    Channel(3 tones, 2 usable, PSDNR 15.6 dB)
     """
 
     snr: Floats
     tones: Ints | None
     frequency_hz: Floats | None
-    _usable_count: int
+    _usable_count: int = field(init=False)
+
+    __setstate__ = set_fields
 
     def __init__(
         self, snr: ArrayLike, *, tones: ArrayLike | None = None, frequency_hz: ArrayLike | None = None
     ) -> None:
         values = vector(snr, "snr")
         check_tone_count(values.size)
-        vars(self).update(
-            _usable_count=_count_usable(values),
-            snr=read_only(values),
-            tones=None if tones is None else _whole_labels(_labels(tones, "tones", values.size)),
-            frequency_hz=None if frequency_hz is None else _labels(frequency_hz, "frequency_hz", values.size),
-        )
+        checked = {
+            "_usable_count": _count_usable(values),
+            "snr": values,
+            "tones": None if tones is None else _whole_labels(_labels(tones, "tones", values.size)),
+            "frequency_hz": None if frequency_hz is None else _labels(frequency_hz, "frequency_hz", values.size),
+        }
+        set_fields(self, checked)
 
     @classmethod
     def from_db(
         cls, snr_db: ArrayLike, *, tones: ArrayLike | None = None, frequency_hz: ArrayLike | None = None
     ) -> Self:
-        """A channel from SNR in dB, where -inf marks an unusable tone."""
+        """A channel from the SNR of each tone in dB.
+
+        Parameters
+        ----------
+        snr_db
+            The SNR of each tone in dB, within ±1500. -inf marks an unusable tone.
+        tones
+            The tones' own numbers. Default: None.
+        frequency_hz
+            The tones' frequencies in Hz. Default: None.
+
+        Returns
+        -------
+        Channel
+            The channel, which holds the SNR as a linear ratio.
+
+        Raises
+        ------
+        InputError
+            If a value is NaN or out of range.
+
+        Examples
+        --------
+        >>> Channel.from_db([20, 10]).snr
+        array([100.,  10.])
+        """
         values = vector(snr_db, "snr_db")
         valid = (np.abs(values) <= 10 * math.log10(MOST_SNR)) | (values == -np.inf)
         refuse(~valid, values, "snr_db", "it must lie within ±1500 dB, or be -inf for an unusable tone")
@@ -53,6 +99,7 @@ class Channel(Frozen):
 
     @cached_property
     def snr_db(self) -> Floats:
+        """The SNR of each tone in dB; -inf on an unusable tone."""
         with np.errstate(divide="ignore"):
             return read_only(10 * np.log10(self.snr))
 
@@ -97,9 +144,9 @@ def _labels(values: ArrayLike, name: str, tones: int) -> Floats:
     if labels.size != tones:
         raise InputError(f"{name} has {labels.size} values for {tones} tones; give one a tone")
     refuse(~np.isfinite(labels), labels, name, "it must be finite")
-    return read_only(labels)
+    return labels
 
 
 def _whole_labels(labels: Floats) -> Ints:
     refuse((labels % 1 != 0) | (np.abs(labels) > 2**53), labels, "tones", "tone numbers are integers")
-    return read_only(labels.astype(np.int64))
+    return labels.astype(np.int64)

@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from optload._values import Bools, whole
+from optload._values import Bools, flattened, whole
 from optload.errors import InputError
 from optload.link.qam import MAX_BITS
 
@@ -15,6 +15,8 @@ def parse_levels(levels: Iterable[int]) -> tuple[int, ...]:
     """The levels in rising order, starting with 0."""
     if isinstance(levels, range):
         return _parse_range(levels)
+    if isinstance(levels, np.ndarray):
+        levels = flattened(levels).tolist()
     if isinstance(levels, str) or not isinstance(levels, Iterable):
         raise InputError(f"levels must be bit counts such as range(16) or [0, 2, 4], not {levels!r}")
     parsed = sorted({0, *(whole(level, "each of the levels", 0, MAX_BITS) for level in levels)})

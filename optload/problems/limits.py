@@ -7,7 +7,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from optload._values import Floats, number, read_only, real_array, refuse, vector, whole
+from optload._immutable import ReadOnlyDict, read_only
+from optload._values import Floats, number, real_array, refuse, vector, whole
 from optload.errors import InputError
 
 _LEAST_POWER, _MOST_POWER = 1e-30, 1e30
@@ -21,8 +22,9 @@ SnrGap = float | Mapping[int, float]
 def parse_mask(mask: ArrayLike, tones: int) -> float | Floats:
     if type(mask) in (int, float) and _LEAST_POWER <= mask <= _MOST_POWER:  # type: ignore[operator]
         return float(mask)  # type: ignore[arg-type]
-    single = real_array(mask, "mask").ndim == 0
-    values = vector([mask] if single else mask, "mask") + 0.0  # no -0.0
+    given = real_array(mask, "mask")
+    single = given.shape in ((), (1, 1))  # loadmat gives a number as 1 × 1
+    values = vector(np.atleast_1d(given), "mask") + 0.0  # no -0.0
     if not single and values.size != tones:
         raise InputError(f"mask has {values.size} values for {tones} tones; give one number, or one a tone")
     valid = (values == 0) | (values == np.inf) | ((values >= _LEAST_POWER) & (values <= _MOST_POWER))
@@ -52,7 +54,7 @@ def parse_snr_gap(snr_gap_db: SnrGap, levels: tuple[int, ...]) -> SnrGap:
     if missing := [level for level in levels[1:] if level not in given]:
         raise InputError(f"snr_gap_db has no gap for levels {missing}; add them, or leave them out of levels")
     gaps = {level: number(given[level], f"snr_gap_db[{level}]", -MOST_DB, MOST_DB) for level in levels[1:]}
-    return gaps[levels[1]] if len(set(gaps.values())) == 1 else gaps
+    return gaps[levels[1]] if len(set(gaps.values())) == 1 else ReadOnlyDict(gaps)
 
 
 def required_snr(levels: tuple[int, ...], snr_gap_db: SnrGap, margin_db: float) -> Floats:

@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from optload._values import Bools, Floats, Ints, number, read_only, whole
+from optload._immutable import read_only
+from optload._values import Bools, Floats, Ints, number, whole
 from optload.channels.channel import Channel
 from optload.problems.goal import POWER, RATE
 from optload.problems.levels import nearest_rates, reachable_rates

@@ -8,7 +8,8 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from optload._values import Bools, Floats, Frozen, Ints, greatest, read_only
+from optload._immutable import read_only, set_fields
+from optload._values import Bools, Floats, Ints, greatest
 from optload.channels.channel import Channel
 from optload.errors import InfeasibleError, InputError
 from optload.link.qam import mean_log10_ber
@@ -17,7 +18,7 @@ from optload.problems.levels import even_step, nearest_rates, parse_levels, reac
 from optload.problems.limits import SnrGap, parse_budget, parse_mask, parse_snr_gap, required_snr
 
 
-class Problem(Frozen):
+class Problem:
     """Base of the five problems. A table, in the methods below, has a row a tone and a column a level."""
 
     channel: Channel
@@ -31,6 +32,11 @@ class Problem(Frozen):
     _usable_count: int
     _target_rate: int | None
     _goal: ClassVar[Goal]
+
+    __setstate__ = set_fields
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"cannot assign to field {name!r}")
 
     def __init__(
         self,

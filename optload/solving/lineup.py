@@ -23,7 +23,7 @@ def default_solvers(problem: Problem) -> list[str]:
 
 
 def by_label(solvers: Iterable[str | Solver] | Mapping[str, str | Solver]) -> dict[str, str | Solver]:
-    if isinstance(solvers, str | Solver):
+    if isinstance(solvers, str) or not isinstance(solvers, Iterable):
         solvers = [solvers]
     given = list(solvers.values() if isinstance(solvers, Mapping) else solvers)
     if not given:

@@ -9,7 +9,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from optload._values import Floats, Frozen, Ints, read_only, real_array, refuse, vector
+from optload._immutable import read_only, set_fields
+from optload._values import Floats, Ints, flattened, real_array, refuse, vector
 from optload.errors import InputError
 from optload.problems.limits import required_snr
 from optload.problems.problem import Problem
@@ -36,7 +37,8 @@ class Proposal:
     solver: str | None = None
 
 
-class Solution(Frozen):
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Solution:
     """A checked allocation. Its scores come from the problem, on first use, never from the solver."""
 
     problem: Problem
@@ -48,20 +50,23 @@ class Solution(Frozen):
     _iterations: dict[str, int]
     _bound: float | None
 
+    __setstate__ = set_fields
+
     def __init__(self, problem: Problem, proposal: Proposal, solver: str, seconds: float) -> None:
         bits, status, relaxed = _integers(proposal.bits), proposal.status, proposal.relaxed_bits
         if reason := problem.violation(bits):
             raise InputError(f"the allocation is not feasible: {reason}")
-        vars(self).update(
-            problem=problem,
-            bits=read_only(bits),
-            status=status if isinstance(status, Status) else Status(status),
-            relaxed_bits=None if relaxed is None else read_only(vector(relaxed, "relaxed_bits")),
-            solver=proposal.solver or solver,
-            seconds=seconds,
-            _iterations={str(stage): int(count) for stage, count in proposal.iterations.items()},
-            _bound=None if proposal.bound is None else float(proposal.bound),
-        )
+        checked = {
+            "problem": problem,
+            "bits": bits,
+            "status": status if isinstance(status, Status) else Status(status),
+            "relaxed_bits": None if relaxed is None else vector(relaxed, "relaxed_bits"),
+            "solver": proposal.solver or solver,
+            "seconds": seconds,
+            "_iterations": {str(stage): int(count) for stage, count in proposal.iterations.items()},
+            "_bound": None if proposal.bound is None else float(proposal.bound),
+        }
+        set_fields(self, checked)
         if self._bound is not None and not self._bound_holds(self._bound):
             raise InputError(f"its own objective {self.objective:.9g} passes its bound {self._bound:.9g}")
 
@@ -129,7 +134,7 @@ class Solution(Frozen):
 
 
 def _integers(bits: ArrayLike) -> Ints:
-    array = real_array(bits, "bits")
+    array = flattened(real_array(bits, "bits"))
     if array.dtype.kind == "f":
         refuse(~(np.abs(array) < 2**31) | (array != np.floor(array)), array, "bits", "they must be integers")
     return array.astype(np.int64)

@@ -97,3 +97,8 @@ ol.solve(ol.MaxMargin(ol.Channel([5, 50]), 4)).ber
 print(*{"cvxpy", "pulp", "scipy", "matplotlib", "numba", "dask", "pydantic"} & set(sys.modules))
 """
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.strip() == b""
+
+
+def test_what_is_no_solver_is_refused():
+    with pytest.raises(ol.InputError, match="a solver is a name"):
+        ol.compare(PROBLEM, 5)

@@ -1,4 +1,4 @@
-"""Channels, problems and their errors."""
+"""Problems and their errors."""
 
 import itertools
 import math
@@ -15,34 +15,14 @@ CHANNEL = ol.Channel([100, 0, 50])
 
 
 @pytest.mark.parametrize(
-    ("snr", "message"),
-    [
-        ([1, math.nan], "NaN at index 1"),
-        ([1, 2, math.inf], "infinite at index 2"),
-        ([1, -3], r"negative \(-3\) at index 1.*from_db"),
-        ([1, 2 + 1j], "complex at index 1"),
-        ([1e200], "index 0"),
-        ([0, 1e-200], "index 1"),
-        ([], "empty"),
-        ([[1, 2], [3, 4]], "2-D"),
-        ([[1], [2, 3]], "equal length"),
-        (5, "1-D"),
-        (["1"], "real numbers"),
-        (np.ma.array([1, 2], mask=[0, 1]), "NaN at index 1"),
-    ],
-)
-def test_bad_snr(snr, message):
-    with pytest.raises(ol.InputError, match=message):
-        ol.Channel(snr)
-
-
-@pytest.mark.parametrize(
     ("changes", "message"),
     [
         ({"rate": -1}, "negative"),
         ({"rate": 2.5}, "fractional"),
         ({"rate": "8"}, "must be a number"),
         ({"rate": True}, "must be a number"),
+        ({"levels": np.array(15)}, "levels must be bit counts"),
+        ({"mask": np.ma.array([1, 1, 1], mask=[0, 0, 1])}, "mask is masked at index 2"),
         ({"levels": [0]}, "above 0"),
         ({"levels": range(10**12)}, "at most 32"),
         ({"levels": [1.5]}, "whole"),
@@ -93,25 +73,16 @@ def test_reachable_rates_are_exactly_the_sums(levels, snr):
             assert rate in sums
 
 
-def test_nothing_can_be_changed():
-    snr = np.array([100.0, 50])
-    solution = ol.solve(ol.MaxMargin(ol.Channel(snr), 5))
-    channel, snr[0] = solution.problem.channel, 1
-    assert channel.snr[0] == 100
-    for target, name in [(channel, "snr"), (channel, "snr_db"), (solution, "margin_db"), (solution.problem, "rate")]:
-        with pytest.raises(AttributeError, match="immutable"):
-            setattr(target, name, 0)
-    for array in (channel.snr, solution.bits, solution.power):
-        with pytest.raises(ValueError, match="read-only"):
-            array[0] = 0
-
-
-def test_channel_figures():
-    channel = ol.Channel.from_db([20, -math.inf, 10])
-    assert channel.snr.tolist() == [100, 0, 10]
-    assert channel.psdnr_db == pytest.approx(10 * math.log10(110 / 3))
-
-
 def test_rate_zero():
     solution = ol.solve(ol.MaxMargin(ol.Channel([0, 0]), 0))
     assert (solution.bits.tolist(), solution.margin_db, solution.ber) == ([0, 0], math.inf, 0)
+
+
+def test_rows_and_columns_as_loadmat_gives_them():
+    plain = ol.MaxMargin(CHANNEL, 8, levels=[2, 4, 6], mask=[1, 2, 3], snr_gap_db=3, budget=2)
+    for shape in [(1, 3), (3, 1)]:
+        snr, levels, mask = (np.reshape(values, shape) for values in (CHANNEL.snr, [2.0, 4, 6], [1, 2, 3]))
+        rate, gap, budget = np.array([8.0, 3, 2]).reshape(3, 1, 1)
+        problem = ol.MaxMargin(ol.Channel(snr), rate, levels=levels, mask=mask, snr_gap_db=gap, budget=budget)
+        assert ol.score(problem, ol.solve(plain).bits.reshape(shape)).margin_db == ol.solve(plain).margin_db
+    assert ol.MaxRate(CHANNEL, mask=np.array([[2]])).mask == 2
