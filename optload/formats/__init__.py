@@ -1,1 +1,1 @@
-"""File formats: one module each, which turns a file's content into a Capture."""
+"""Files to channels. `readers` lists the formats, which lie in a folder for each family."""

@@ -14,10 +14,13 @@ import numpy as np
 from optload._values import suggest
 from optload.channels.channel import Channel
 from optload.errors import InputError
-from optload.formats import broadcom, delimited, docsis, fritzbox, json_arrays, matlab, numpy_files, touchstone, xlsx
+from optload.formats.arrays import json_arrays, matlab, numpy_files
 from optload.formats.capture import Capture, ReadOptions
 from optload.formats.exclude import excluded
 from optload.formats.limits import MAX_FILE_BYTES, check_unpacked, parsing
+from optload.formats.modems import broadcom, docsis, fritzbox
+from optload.formats.networks import touchstone
+from optload.formats.tables import delimited, xlsx
 from optload.formats.text import decode
 
 Source = str | os.PathLike[str] | IO[Any]

@@ -8,10 +8,11 @@ import numpy as np
 
 from optload._values import Floats
 from optload.errors import InputError
-from optload.formats import cells, headings
 from optload.formats.capture import Capture, ReadOptions, excerpt
-from optload.formats.columns import Column, capture_of
-from optload.formats.rows import Row, ragged, stood_upright, text_of
+from optload.formats.columns import headings
+from optload.formats.columns.snr import Column, capture_of
+from optload.formats.tables import cells
+from optload.formats.tables.rows import Row, ragged, stood_upright, text_of
 
 
 def capture_of_rows(kind: str, rows: list[Row], options: ReadOptions, mark: str | None = None) -> Capture:

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from optload.errors import InputError
-from optload.formats import cells, headings
+from optload.formats.columns import headings
+from optload.formats.tables import cells
 
 
 class Row(NamedTuple):

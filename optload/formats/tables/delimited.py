@@ -6,12 +6,12 @@ from collections.abc import Callable
 from itertools import pairwise
 
 from optload.errors import InputError
-from optload.formats import cells
 from optload.formats.capture import Capture, ReadOptions, excerpt
-from optload.formats.grid import capture_of_rows
-from optload.formats.headings import is_unit, role
+from optload.formats.columns.headings import is_unit, role
 from optload.formats.limits import check_cells
-from optload.formats.rows import Row
+from optload.formats.tables import cells
+from optload.formats.tables.grid import capture_of_rows
+from optload.formats.tables.rows import Row
 
 # A spreadsheet's error, such as #N/A or #ZAHL!, is a cell and no comment.
 _COMMENT = re.compile(r"""\s*+"?(?:#(?!N/[AD]\b|NV\b|[A-Z¡/0]++[!?])|%|//|!)[#%/!\s]*""")

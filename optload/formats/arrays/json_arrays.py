@@ -9,10 +9,10 @@ import numpy as np
 
 from optload._values import Floats
 from optload.errors import InputError
-from optload.formats import cells
-from optload.formats.arrays import OPTIONS, capture_of_arrays
 from optload.formats.capture import Capture, ReadOptions
+from optload.formats.columns.variables import OPTIONS, capture_of_arrays
 from optload.formats.limits import check_cells
+from optload.formats.tables import cells
 
 START = re.compile(r"""\s*+(?:\{|\[\s*+(?:["\[{]|(?:null|NaN|-?Infinity|[-+.\deE]*+)\s*+(?:[,\]]|$)))""")
 _DEEPEST = 8

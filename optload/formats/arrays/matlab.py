@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optload.formats.arrays import OPTIONS, capture_of_arrays
 from optload.formats.capture import Capture, ReadOptions
+from optload.formats.columns.variables import OPTIONS, capture_of_arrays
 from optload.formats.limits import MAX_UNPACKED_BYTES, check_cells, check_unpacked, parsing
 
 _HEADER = 128

@@ -5,11 +5,11 @@ from typing import Any
 
 from optload._values import suggest
 from optload.errors import InputError
-from optload.formats import cells
 from optload.formats.capture import Capture, ReadOptions, excerpt
-from optload.formats.grid import capture_of_rows
 from optload.formats.limits import check_cells, parsing
-from optload.formats.rows import Row
+from optload.formats.tables import cells
+from optload.formats.tables.grid import capture_of_rows
+from optload.formats.tables.rows import Row
 
 _MAX_ROWS = 1 << 20  # Excel's own limit
 

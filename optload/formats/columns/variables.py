@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from optload._values import Floats, real_array
 from optload.errors import InputError
-from optload.formats import headings
 from optload.formats.capture import Capture, ReadOptions, excerpt
-from optload.formats.columns import Column, capture_of
+from optload.formats.columns import headings
+from optload.formats.columns.snr import Column, capture_of
 
 OPTIONS = ("variable", "column", "unit")
 _MOST_COLUMNS = 4096

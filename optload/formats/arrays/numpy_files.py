@@ -10,8 +10,8 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from optload.errors import InputError
-from optload.formats.arrays import OPTIONS, capture_of_arrays
 from optload.formats.capture import Capture, ReadOptions
+from optload.formats.columns.variables import OPTIONS, capture_of_arrays
 from optload.formats.limits import check_cells, parsing
 
 _PICKLED = "it holds pickled Python objects, which are never loaded; save the SNR as an array of floats"

@@ -8,8 +8,8 @@ import numpy as np
 from optload._values import Floats
 from optload.channels.channel import Channel, check_tone_count
 from optload.errors import InputError
-from optload.formats import headings
 from optload.formats.capture import Capture, ReadOptions, excerpt
+from optload.formats.columns import headings
 
 _PLAUSIBLE_DB = 150
 

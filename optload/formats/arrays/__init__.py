@@ -1,0 +1,1 @@
+"""Files of named arrays. Each reader finds Variables, and leaves their meaning to `columns`."""

@@ -1,0 +1,1 @@
+"""Network parameters, as a network analyser or a field solver saves them."""
