@@ -1,10 +1,8 @@
 """Recognise a file's format from its content, and read it."""
 
-import io
 import os
 import sys
 import typing
-import zipfile
 from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
@@ -14,25 +12,16 @@ import numpy as np
 from optload._values import suggest
 from optload.channels.channel import Channel
 from optload.errors import InputError
-from optload.formats.arrays import json_arrays, matlab, numpy_files
 from optload.formats.capture import Capture, ReadOptions
+from optload.formats.columns.snr import capture_of
+from optload.formats.columns.table import Table, Variables
+from optload.formats.columns.variables import capture_of_arrays
 from optload.formats.exclude import excluded
-from optload.formats.limits import MAX_FILE_BYTES, check_unpacked, parsing
-from optload.formats.modems import broadcom, docsis, fritzbox
-from optload.formats.networks import touchstone
-from optload.formats.tables import delimited, xlsx
-from optload.formats.text import decode
+from optload.formats.file import File
+from optload.formats.limits import MAX_FILE_BYTES
+from optload.formats.readers import reader_of
 
 Source = str | os.PathLike[str] | IO[Any]
-
-_REFUSED = {
-    b"MATLAB 7.3": "it is a MATLAB 7.3 (HDF5) file; save it with save(..., '-v7')",
-    b"\x89HDF": "it is an HDF5 file; save the SNR as CSV, .npy or a MATLAB -v7 file",
-    b"\xd0\xcf\x11\xe0": "it is an old or encrypted Excel file; save it as .xlsx or CSV",
-    b"\x1f\x8b": "it is compressed with gzip; unpack it, or pipe it through zcat",
-    b"%PDF": "it is a PDF document; save the SNR as CSV",
-    **{bytes([0x80, protocol]): "it is a pickle, which is never loaded; use numpy.save" for protocol in range(2, 6)},
-}
 
 
 def read_channel(source: Source, **options: Any) -> Channel:
@@ -70,7 +59,7 @@ def read_capture(source: Source, options: ReadOptions) -> Capture:
         else source
     )
     try:
-        return _finish(_recognise(read_bytes(source), options), options)
+        return _finish(_capture(File(read_bytes(source)), options), options)
     except InputError as error:
         raise InputError(f"{name}: {error}") from error
 
@@ -93,42 +82,11 @@ def read_bytes(source: Source) -> bytes:
     return data.encode(errors="replace") if isinstance(data, str) else data
 
 
-def _recognise(data: bytes, options: ReadOptions) -> Capture:
-    if not data.strip():
-        raise InputError("it is empty; expected the SNR of each tone")
-    for magic, reason in _REFUSED.items():
-        if data.startswith(magic):
-            raise InputError(reason)
-    if data.startswith(b"PNN") and data[3:4] < b" ":
-        return docsis.read(data, options)
-    if data.startswith(b"\x93NUMPY"):
-        return numpy_files.read_npy(data, options)
-    if data.startswith(b"MATLAB 5.0"):
-        return matlab.read(data, options)
-    if data.startswith(b"PK\x03\x04"):
-        return _recognise_archive(data, options)
-
-    text = decode(data)
-    if json_arrays.START.match(text):
-        document = json_arrays.parse(text)
-        records = fritzbox.ports(document)
-        return fritzbox.read(records, options) if records else json_arrays.read(document, text, options)
-    if broadcom.recognises(text):
-        return broadcom.read(text, options)
-    if touchstone.recognises(text, options):
-        return touchstone.read(text, options)
-    return delimited.read(text, options)
-
-
-def _recognise_archive(data: bytes, options: ReadOptions) -> Capture:
-    with parsing("xlsx or npz file"):
-        archive = zipfile.ZipFile(io.BytesIO(data))
-    check_unpacked(sum(member.file_size for member in archive.infolist()))
-    if any(name.endswith(".npy") for name in archive.namelist()):
-        return numpy_files.read_npz(archive, options)
-    if any(name.startswith("xl/") for name in archive.namelist()):
-        return xlsx.read(data, options)
-    raise InputError("it is a zip archive, but neither .xlsx nor .npz; unpack it, or save the table as CSV")
+def _capture(file: File, options: ReadOptions) -> Capture:
+    found = reader_of(file, options).read(file, options)
+    if isinstance(found, Variables):
+        return capture_of_arrays(found, options)
+    return capture_of(found, options) if isinstance(found, Table) else found
 
 
 def _finish(capture: Capture, options: ReadOptions) -> Capture:

@@ -1,6 +1,5 @@
 """JSON that holds arrays: a list of numbers, of rows or of records, or an object with such lists."""
 
-import json
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -9,30 +8,23 @@ import numpy as np
 
 from optload._values import Floats
 from optload.errors import InputError
-from optload.formats.capture import Capture, ReadOptions
-from optload.formats.columns.variables import OPTIONS, capture_of_arrays
+from optload.formats.capture import ReadOptions
+from optload.formats.columns.table import ARRAY_OPTIONS, Variables
+from optload.formats.file import File
 from optload.formats.limits import check_cells
+from optload.formats.reader import Reader
 from optload.formats.tables import cells
 
-START = re.compile(r"""\s*+(?:\{|\[\s*+(?:["\[{]|(?:null|NaN|-?Infinity|[-+.\deE]*+)\s*+(?:[,\]]|$)))""")
 _DEEPEST = 8
 
 
-def parse(text: str) -> Any:
-    check_cells(text.count(",") + 1)
-    try:
-        return json.loads(text, parse_int=float)
-    except json.JSONDecodeError as error:
-        where = f"{error.msg} at line {error.lineno}, column {error.colno}"
-        raise InputError(f"the JSON is truncated or damaged ({where}); save it again") from error
-    except RecursionError as error:
-        raise InputError("the JSON is nested too deeply; save the SNR as a plain list") from error
+def recognises(file: File, options: ReadOptions) -> bool:
+    return file.json is not None
 
 
-def read(document: Any, text: str, options: ReadOptions) -> Capture:
-    options.restrict("a JSON array", OPTIONS)
-    preamble = " ".join(re.findall(r':\s*+"([^"]{1,200})"', text))  # such as "unit": "linear", at any depth
-    return capture_of_arrays("json", dict(_arrays("", document, 0)), options, preamble)
+def read(file: File, options: ReadOptions) -> Variables:
+    remarks = " ".join(re.findall(r':\s*+"([^"]{1,200})"', file.text))  # such as "unit": "linear", at any depth
+    return Variables("json", dict(_arrays("", file.json, 0)), remarks)
 
 
 def _arrays(name: str, value: Any, depth: int) -> Iterator[tuple[str, Floats]]:
@@ -58,3 +50,6 @@ def _arrays(name: str, value: Any, depth: int) -> Iterator[tuple[str, Floats]]:
                 for index, item in enumerate(flat)
             ]
             yield name, np.array(numbers).reshape(len(rows), len(rows[0]))
+
+
+READER = Reader("a JSON array", ARRAY_OPTIONS, recognises, read)

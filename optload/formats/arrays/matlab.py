@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optload.formats.capture import Capture, ReadOptions
-from optload.formats.columns.variables import OPTIONS, capture_of_arrays
+from optload.formats.capture import ReadOptions
+from optload.formats.columns.table import ARRAY_OPTIONS, Variables
+from optload.formats.file import File
 from optload.formats.limits import MAX_UNPACKED_BYTES, check_cells, check_unpacked, parsing
+from optload.formats.reader import Reader
 
 _HEADER = 128
 _MATRIX, _COMPRESSED = 14, 15
@@ -21,10 +23,14 @@ _COMPLEX_FLAG, _NUMERIC_CLASSES = 0x800, range(6, 16)
 _SKIPPED = ("cell", "function", "logical", "object", "opaque", "sparse", "unknown")
 
 
-def read(data: bytes, options: ReadOptions) -> Capture:
+def recognises(file: File, options: ReadOptions) -> bool:
+    return file.data.startswith(b"MATLAB 5.0")
+
+
+def read(file: File, options: ReadOptions) -> Variables:
     from scipy.io import loadmat, whosmat
 
-    options.restrict("a MATLAB file", OPTIONS)
+    data = file.data
     with parsing("MATLAB file"):
         order = "<" if data[126:_HEADER] == b"IM" else ">"
         unpacked = 0
@@ -37,7 +43,7 @@ def read(data: bytes, options: ReadOptions) -> Capture:
         wanted = [name for name, _, kind in whosmat(io.BytesIO(data)) if kind not in _SKIPPED]
         variables = loadmat(io.BytesIO(data), variable_names=wanted)
         arrays = dict(found for name in wanted for found in _arrays(name, variables[name]))
-    return capture_of_arrays("mat", arrays, options)
+    return Variables("mat", arrays)
 
 
 def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
@@ -85,3 +91,6 @@ def _arrays(name: str, value: Any) -> Iterator[tuple[str, NDArray[Any]]]:
             yield from _arrays(f"{name}.{field}", value[field].item())
     elif value.dtype.kind in "fiucU":
         yield name, value
+
+
+READER = Reader("a MATLAB file", ARRAY_OPTIONS, recognises, read)

@@ -2,7 +2,6 @@
 
 import io
 import math
-import zipfile
 from typing import Any
 
 import numpy as np
@@ -10,31 +9,39 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from optload.errors import InputError
-from optload.formats.capture import Capture, ReadOptions
-from optload.formats.columns.variables import OPTIONS, capture_of_arrays
+from optload.formats.capture import ReadOptions
+from optload.formats.columns.table import ARRAY_OPTIONS, Variables
+from optload.formats.file import File
 from optload.formats.limits import check_cells, parsing
+from optload.formats.reader import Reader
 
 _PICKLED = "it holds pickled Python objects, which are never loaded; save the SNR as an array of floats"
 
 
-def read_npy(data: bytes, options: ReadOptions) -> Capture:
-    options.restrict("a .npy file", OPTIONS)
-    arrays = _arrays("", data)
+def is_npy(file: File, options: ReadOptions) -> bool:
+    return file.data.startswith(b"\x93NUMPY")
+
+
+def is_npz(file: File, options: ReadOptions) -> bool:
+    return any(name.endswith(".npy") for name in file.members)
+
+
+def read_npy(file: File, options: ReadOptions) -> Variables:
+    arrays = _arrays("", file.data)
     if not arrays:
         raise InputError(_PICKLED)
-    return capture_of_arrays("npy", arrays, options)
+    return Variables("npy", arrays)
 
 
-def read_npz(archive: zipfile.ZipFile, options: ReadOptions) -> Capture:
-    options.restrict("a .npz file", OPTIONS)
+def read_npz(file: File, options: ReadOptions) -> Variables:
     arrays: dict[str, NDArray[Any]] = {}
     with parsing(".npz file"):
-        for member in archive.namelist():
+        for member in file.members:
             if member.endswith(".npy"):
-                arrays |= _arrays(member.removesuffix(".npy"), archive.read(member))
+                arrays |= _arrays(member.removesuffix(".npy"), file.archive.read(member))
     if not arrays:
         raise InputError(_PICKLED)
-    return capture_of_arrays("npz", arrays, options)
+    return Variables("npz", arrays)
 
 
 def _arrays(name: str, data: bytes) -> dict[str, NDArray[Any]]:
@@ -53,3 +60,7 @@ def _arrays(name: str, data: bytes) -> dict[str, NDArray[Any]]:
     if dtype.names:
         return {f"{name}.{field}".lstrip("."): array[field] for field in dtype.names}
     return {name: array}
+
+
+NPY_READER = Reader("a .npy file", ARRAY_OPTIONS, is_npy, read_npy)
+NPZ_READER = Reader("a .npz file", ARRAY_OPTIONS, is_npz, read_npz)

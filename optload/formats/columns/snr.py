@@ -1,8 +1,5 @@
 """Pick the SNR among the columns of any table, settle its unit, and label its tones."""
 
-from collections.abc import Callable
-from typing import NamedTuple
-
 import numpy as np
 
 from optload._values import Floats
@@ -10,21 +7,13 @@ from optload.channels.channel import Channel, check_tone_count
 from optload.errors import InputError
 from optload.formats.capture import Capture, ReadOptions, excerpt
 from optload.formats.columns import headings
+from optload.formats.columns.table import Column, Table
 
 _PLAUSIBLE_DB = 150
 
 
-class Column(NamedTuple):
-    number: int  # from 1, as the user counts
-    name: str
-    read: Callable[[bool], Floats]  # takes whether the values are small, as dB values are
-
-    def __str__(self) -> str:
-        return f"column {self.number}" + (f" ({excerpt(self.name)})" if self.name else "")
-
-
-def capture_of(kind: str, columns: list[Column], options: ReadOptions, notes: list[str], preamble: str = "") -> Capture:
-    """`preamble` is any text that stands beside the table, which may hint at the unit."""
+def capture_of(table: Table, options: ReadOptions) -> Capture:
+    kind, columns, notes, preamble = table
     chosen = _named(columns, options.column) if options.column is not None else _evident(columns)
     if len(columns) > 1 or (chosen.name and headings.role(chosen.name) != "snr"):
         notes.append(f"SNR taken from {chosen}")

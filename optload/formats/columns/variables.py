@@ -12,15 +12,14 @@ from optload._values import Floats, real_array
 from optload.errors import InputError
 from optload.formats.capture import Capture, ReadOptions, excerpt
 from optload.formats.columns import headings
-from optload.formats.columns.snr import Column, capture_of
+from optload.formats.columns.snr import capture_of
+from optload.formats.columns.table import Column, Table, Variables
 
-OPTIONS = ("variable", "column", "unit")
 _MOST_COLUMNS = 4096
 
 
-def capture_of_arrays(
-    kind: str, arrays: Mapping[str, NDArray[Any]], options: ReadOptions, preamble: str = ""
-) -> Capture:
+def capture_of_arrays(variables: Variables, options: ReadOptions) -> Capture:
+    kind, arrays, preamble = variables
     remarks = [values for values in arrays.values() if values.dtype.kind in "SU"]  # such as unit = "linear"
     preamble += " ".join(repr(values.flat[:10].tolist()) for values in remarks)
     arrays = {name: values for name, values in arrays.items() if values.dtype.kind not in "SU"}
@@ -35,14 +34,14 @@ def capture_of_arrays(
         series = table.T if table.shape[0] >= table.shape[1] else table
         columns = [Column(j + 1, "", partial(_read, values)) for j, values in enumerate(series)]
         unit = options.unit or headings.unit(name)
-        return capture_of(kind, columns, replace(options, unit=unit), notes, preamble)
+        return capture_of(Table(kind, columns, notes, preamble), replace(options, unit=unit))
 
     columns = [Column(1, name, partial(_read, table))]
     for other, values in arrays.items():
         is_label = other != name and headings.role(other) in ("tone", "frequency")
         if is_label and values.size == table.size and values.dtype.kind in "fiu":
             columns.append(Column(len(columns) + 1, other, partial(_read, values.ravel())))
-    capture = capture_of(kind, columns, replace(options, column=options.column or 1), notes, preamble)
+    capture = capture_of(Table(kind, columns, notes, preamble), replace(options, column=options.column or 1))
     return replace(capture, notes=[note for note in capture.notes if not note.startswith("SNR taken")])
 
 

@@ -8,7 +8,10 @@ import numpy as np
 from optload._values import Bools, Floats
 from optload.channels.channel import check_tone_count
 from optload.errors import InputError
-from optload.formats.capture import Capture, ReadOptions, dsl_capture, excerpt
+from optload.formats.capture import Capture, ReadOptions, excerpt
+from optload.formats.file import File
+from optload.formats.modems.dsl import dsl_capture
+from optload.formats.reader import Reader
 
 _HEADING = re.compile(r"^[ \t]*+Tone number[ \t]++(SNR|Bit Allocation|QLN|Hlog)[ \t]*+$", re.MULTILINE)
 _ENTRY = re.compile(r"[ \t]*+(\d{1,9})[ \t]++(-?\d{1,9}(?:\.(\d{1,9}))?)[ \t]*+")
@@ -21,15 +24,16 @@ class _Table(NamedTuple):
     fault: str | None
 
 
-def recognises(text: str) -> bool:
+def recognises(file: File, options: ReadOptions) -> bool:
     """By the driver's banner, or by a table from tone 0: a spreadsheet may have the same heading."""
+    text = file.text
     heading = _HEADING.search(text)
     first = _ENTRY.fullmatch(text[heading.end() :].lstrip("\n").partition("\n")[0]) if heading else None
     return bool(first and first[1] == "0") or "DSL driver and PHY status" in text
 
 
-def read(text: str, options: ReadOptions) -> Capture:
-    options.restrict("a Broadcom dump", ["direction"])
+def read(file: File, options: ReadOptions) -> Capture:
+    text = file.text
     parts = _HEADING.split(text)
     bodies = list(zip(parts[1::2], parts[2::2], strict=True))
     snr_bodies = [body for name, body in bodies if name == "SNR"]
@@ -97,3 +101,6 @@ def _band_plan(text: str, tones: int) -> tuple[Bools, Bools] | None:
         for first, last in re.findall(r"\(\s*(\d{1,9})\s*,\s*(\d{1,9})\s*\)", line):
             bands[direction][int(first) : int(last) + 1] = True
     return bands["DS"], bands["US"]
+
+
+READER = Reader("a Broadcom dump", ("direction",), recognises, read)

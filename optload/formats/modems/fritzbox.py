@@ -7,10 +7,17 @@ import numpy as np
 from optload._values import Floats, number, whole
 from optload.channels.channel import check_tone_count
 from optload.errors import InputError
-from optload.formats.capture import Capture, ReadOptions, dsl_capture, excerpt
+from optload.formats.capture import Capture, ReadOptions, excerpt
+from optload.formats.file import File
+from optload.formats.modems.dsl import dsl_capture
+from optload.formats.reader import Reader
 
 
-def ports(document: Any) -> list[dict[str, Any]]:
+def recognises(file: File, options: ReadOptions) -> bool:
+    return bool(_ports(file.json))
+
+
+def _ports(document: Any) -> list[dict[str, Any]]:
     """The spectrum record of each port; none if this is not a FRITZ!Box file."""
     if not isinstance(document, dict):
         return []
@@ -22,8 +29,8 @@ def ports(document: Any) -> list[dict[str, Any]]:
     return [r for r in records if isinstance(r, dict) and ("ACT_SNR_VALUES" in r or "ACT_BIT_VALUES" in r)]
 
 
-def read(records: list[dict[str, Any]], options: ReadOptions) -> Capture:
-    options.restrict("a FRITZ!Box spectrum", ["direction", "port"])
+def read(file: File, options: ReadOptions) -> Capture:
+    records = _ports(file.json)
     choices = [str(index) for index in range(len(records))]
     port = "0" if options.port is None and len(records) == 1 else str(options.port)
     if port not in choices:
@@ -71,3 +78,6 @@ def _number(value: Any, name: str) -> float:
         return number(float(value), name, -1e15, 1e15)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} is {excerpt(value)}, not a usable number; save the spectrum again") from error
+
+
+READER = Reader("a FRITZ!Box spectrum", ("direction", "port"), recognises, read)

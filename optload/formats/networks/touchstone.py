@@ -11,7 +11,9 @@ from optload._values import Floats, number, quantity, whole
 from optload.channels.channel import MAX_TONES, Channel
 from optload.errors import InputError
 from optload.formats.capture import Capture, ReadOptions, excerpt
+from optload.formats.file import File
 from optload.formats.limits import parsing
+from optload.formats.reader import Reader
 
 # The option line's fields, each with its default. Any may be left out, and their order is free.
 _FIELDS = {r"[kmg]?hz": "GHz", r"[syzgh]": "S", r"ri|ma|db": "MA", r"r[ \t]++[\d.e+]++": "R 50"}
@@ -19,8 +21,8 @@ _OPTION_LINE = re.compile(rf"(?im)^[ \t]*+#(?P<fields>(?:[ \t]*+(?:{'|'.join(_FI
 _MOST_PORTS = 64
 
 
-def recognises(text: str, options: ReadOptions) -> bool:
-    line = _OPTION_LINE.search(text)
+def recognises(file: File, options: ReadOptions) -> bool:
+    line = _OPTION_LINE.search(file.text)
     if line is None:
         return False
     _, parameter, notation, _ = _stated(line)
@@ -28,9 +30,8 @@ def recognises(text: str, options: ReadOptions) -> bool:
     return bool(parameter and notation) or options.reference_snr_db is not None
 
 
-def read(text: str, options: ReadOptions) -> Capture:
-    options.restrict("a Touchstone file", ["port", "reference_snr_db", "tones", "spacing", "start"])
-    sweep_hz, s = _parameters(text)
+def read(file: File, options: ReadOptions) -> Capture:
+    sweep_hz, s = _parameters(file.text)
     path, note = _path(s, options.port)
     if options.reference_snr_db is None:
         raise InputError("a Touchstone file holds no noise; pass --reference-snr-db, the SNR at 0 dB of loss")
@@ -114,3 +115,6 @@ def _grid(options: ReadOptions, sweep_hz: Floats) -> Floats:
     spacing = number(quantity(options.spacing, "spacing", "Hz"), "spacing", 1e-3, 1e15)
     start = quantity(options.start or 0, "start", "Hz")
     return start + spacing * np.arange(whole(options.tones, "tones", 1, MAX_TONES))
+
+
+READER = Reader("a Touchstone file", ("port", "reference_snr_db", "tones", "spacing", "start"), recognises, read)

@@ -6,11 +6,14 @@ from collections.abc import Callable
 from itertools import pairwise
 
 from optload.errors import InputError
-from optload.formats.capture import Capture, ReadOptions, excerpt
+from optload.formats.capture import ReadOptions, excerpt
 from optload.formats.columns.headings import is_unit, role
+from optload.formats.columns.table import TABLE_OPTIONS, Table
+from optload.formats.file import File
 from optload.formats.limits import check_cells
+from optload.formats.reader import Reader
 from optload.formats.tables import cells
-from optload.formats.tables.grid import capture_of_rows
+from optload.formats.tables.grid import table_of_rows
 from optload.formats.tables.rows import Row
 
 # A spreadsheet's error, such as #N/A or #ZAHL!, is a cell and no comment.
@@ -20,10 +23,12 @@ _INTEGERS = re.compile(r"([+-]?\d{1,20})(?:,(\d*)(?:e[+-]?\d+)?)?")
 _ONE_COLUMN = "\0"
 
 
-def read(text: str, options: ReadOptions) -> Capture:
-    options.restrict("delimited text", ["column", "unit", "decimal"])
-    if "\0" in text:
-        raise InputError("it is binary data in no format that optload reads; save the SNR as CSV or .npy")
+def recognises(file: File, options: ReadOptions) -> bool:
+    return "\0" not in file.text
+
+
+def read(file: File, options: ReadOptions) -> Table:
+    text = file.text
     if text.count("\n# name: ") > 1:
         raise InputError("it is an Octave text file with several variables; save one, or use save -v7")
     after_a_digit = sum(text.count(f"{digit} ") for digit in range(10))
@@ -39,7 +44,7 @@ def read(text: str, options: ReadOptions) -> Capture:
         elif not comment and "#" in line and '"' not in line:
             line = re.sub(r"\s#\s.*", "", line)
         rows.append(Row(number, _split(line, delimiter, number), bool(comment)))
-    return capture_of_rows("text", rows, options, "." if delimiter == "," else None)
+    return table_of_rows("text", rows, options, "." if delimiter == "," else None)
 
 
 def _delimiter(lines: list[str], options: ReadOptions) -> str:
@@ -100,3 +105,6 @@ def _split(line: str, delimiter: str, number: int) -> list[str]:
         return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     except csv.Error as error:
         raise InputError(f"line {number} has a quote that is not closed ({error}); correct it") from error
+
+
+READER = Reader("delimited text", TABLE_OPTIONS, recognises, read)

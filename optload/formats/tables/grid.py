@@ -8,14 +8,14 @@ import numpy as np
 
 from optload._values import Floats
 from optload.errors import InputError
-from optload.formats.capture import Capture, ReadOptions, excerpt
+from optload.formats.capture import ReadOptions, excerpt
 from optload.formats.columns import headings
-from optload.formats.columns.snr import Column, capture_of
+from optload.formats.columns.table import Column, Table
 from optload.formats.tables import cells
 from optload.formats.tables.rows import Row, ragged, stood_upright, text_of
 
 
-def capture_of_rows(kind: str, rows: list[Row], options: ReadOptions, mark: str | None = None) -> Capture:
+def table_of_rows(kind: str, rows: list[Row], options: ReadOptions, mark: str | None = None) -> Table:
     """`rows` leaves out blank lines. `mark` is the decimal mark, if the format implies one."""
     # A row of bare separators is blank too. A lone empty cell, "", can be an unmeasured tone.
     rows = [row for row in rows if len(row.cells) == 1 or row.width]
@@ -36,7 +36,7 @@ def capture_of_rows(kind: str, rows: list[Row], options: ReadOptions, mark: str 
 
     given = {"point": ".", "comma": ",", None: None}[options.decimal]
     columns = [Column(j + 1, names[j] if j < len(names) else "", partial(_read, body, j, given, mark)) for j in numeric]
-    return capture_of(kind, columns, options, notes, f"{titles}\n{text_of(above)}")
+    return Table(kind, columns, notes, f"{titles}\n{text_of(above)}")
 
 
 def _read(body: list[Row], j: int, given: str | None, default: str | None, small: bool) -> Floats:

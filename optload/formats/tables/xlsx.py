@@ -5,21 +5,27 @@ from typing import Any
 
 from optload._values import suggest
 from optload.errors import InputError
-from optload.formats.capture import Capture, ReadOptions, excerpt
+from optload.formats.capture import ReadOptions, excerpt
+from optload.formats.columns.table import TABLE_OPTIONS, Table
+from optload.formats.file import File
 from optload.formats.limits import check_cells, parsing
+from optload.formats.reader import Reader
 from optload.formats.tables import cells
-from optload.formats.tables.grid import capture_of_rows
+from optload.formats.tables.grid import table_of_rows
 from optload.formats.tables.rows import Row
 
 _MAX_ROWS = 1 << 20  # Excel's own limit
 
 
-def read(data: bytes, options: ReadOptions) -> Capture:
+def recognises(file: File, options: ReadOptions) -> bool:
+    return any(name.startswith("xl/") for name in file.members)
+
+
+def read(file: File, options: ReadOptions) -> Table:
     import openpyxl
 
-    options.restrict("a workbook", ["sheet", "column", "unit", "decimal"])
     with parsing("workbook"):
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        book = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True)
         titles = [sheet.title for sheet in book.worksheets]
         if options.sheet is not None and options.sheet not in titles:
             raise InputError(f"there is no sheet {excerpt(options.sheet)}; {suggest(options.sheet, titles)}")
@@ -27,10 +33,10 @@ def read(data: bytes, options: ReadOptions) -> Capture:
     filled = [title for title, rows in sheets.items() if any(cells.is_number(c) for r in rows for c in r.cells)]
     if len(filled) > 1:
         raise InputError(f"several sheets hold numbers; pass --sheet with one of: {', '.join(map(excerpt, filled))}")
-    capture = capture_of_rows("xlsx", sheets[filled[0]] if filled else [], options)
+    table = table_of_rows("xlsx", sheets[filled[0]] if filled else [], options)
     if len(titles) > 1:
-        capture.notes.insert(0, f"sheet {excerpt(filled[0])} read")
-    return capture
+        table.notes.insert(0, f"sheet {excerpt(filled[0])} read")
+    return table
 
 
 def _rows(sheet: Any) -> list[Row]:
@@ -50,3 +56,6 @@ def _rows(sheet: Any) -> list[Row]:
 def _text(value: object) -> str:
     """With an exponent, a number such as 1.234 cannot be taken for a thousand."""
     return "" if value is None else f"{value:.17e}" if isinstance(value, float) else str(value)
+
+
+READER = Reader("a workbook", ("sheet", *TABLE_OPTIONS), recognises, read)
