@@ -8,8 +8,15 @@ import numpy as np
 import openpyxl
 from scipy.io import savemat
 
+import optload as ol
+
 SNR_DB = [31.25, 28.5, -2.75, 40.0, 12.125, 35.5, 22.0, 19.75, 33.0]
 TABLE = "tone,frequency (kHz),SNR (dB)\n" + "".join(f"{i},{4.3125 * i},{snr}\n" for i, snr in enumerate(SNR_DB))
+
+
+def snr_db(content, **options):
+    stream = io.BytesIO(content.encode() if isinstance(content, str) else content)
+    return ol.read_channel(stream, **options).snr_db.round(6).tolist()
 
 
 def saved(save, *arguments, **keywords):

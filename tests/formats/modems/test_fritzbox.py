@@ -1,0 +1,15 @@
+"""The FRITZ!Box spectrum."""
+
+import json
+
+import numpy as np
+import pytest
+
+from samples import FRITZ_RECORD, snr_db
+
+
+@pytest.mark.parametrize("document", [{"port": [FRITZ_RECORD]}, {"data": {"ports": [{"us": FRITZ_RECORD}]}}])
+def test_fritzbox(document, cli, write):
+    assert snr_db(json.dumps(document))[3:] == [-np.inf, 30.5, 30.5, 40, 40]
+    assert snr_db(json.dumps(document), direction="up")[1:5] == [-np.inf, 20, 20, -np.inf]
+    assert cli("inspect", write(json.dumps(document)), "--json").json["modem_rate"] == 26
