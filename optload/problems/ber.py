@@ -11,8 +11,8 @@ from optload._values import Floats, Ints, number, whole
 from optload.channels.channel import Channel
 from optload.link.qam import log_errors
 from optload.problems.goal import BER, RATE
-from optload.problems.limits import ROUNDING
 from optload.problems.problem import Problem
+from optload.problems.rounding import sum_limit, with_rounding
 
 
 class _ByBer(Problem):
@@ -58,12 +58,12 @@ class MaxRateAtBer(_ByBer):
 
     def spending(self) -> Floats:
         """Table whose chosen entries must sum to at most `allowance`: bits × (BER / target − 1)."""
-        return np.exp(self.log_costs() - math.log(self.ber) - ROUNDING) - self.levels
+        return np.exp(self.log_costs() - math.log(with_rounding(self.ber))) - self.levels
 
     def violation(self, bits: Ints) -> str | None:
         if reason := super().violation(bits):
             return reason
-        if (log10_ber := self._log10_ber(bits)) > math.log10(self.ber) + ROUNDING:
+        if (log10_ber := self._log10_ber(bits)) > math.log10(sum_limit(with_rounding(self.ber))):
             return f"its BER of {10**log10_ber:.6e} is above the target {self.ber:.6e}"
         return None
 

@@ -13,8 +13,6 @@ from optload.errors import InputError
 
 _LEAST_POWER, _MOST_POWER = 1e-30, 1e30
 MOST_DB = 300
-# A sum may pass its limit by this share, so that the order of addition never decides what is feasible.
-ROUNDING = 1e-12
 
 SnrGap = float | Mapping[int, float]
 
@@ -36,14 +34,6 @@ def parse_budget(budget: float | None) -> float | None:
     if budget is None or (isinstance(budget, float) and budget == math.inf):
         return None
     return number(budget, "budget", _LEAST_POWER, _MOST_POWER)
-
-
-def fit_limits(power: Floats, mask: float | Floats, budget: float | None) -> Floats:
-    """Trim `power`, which can pass its limits by rounding alone, so that it does not."""
-    power = np.minimum(power, mask)
-    while budget is not None and (total := power.sum()) > budget:
-        power *= budget / total * (1 - 1e-15)
-    return power
 
 
 def parse_snr_gap(snr_gap_db: SnrGap, levels: tuple[int, ...]) -> SnrGap:

@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 from optload._values import Floats, Ints, whole
 from optload.channels.channel import Channel
 from optload.problems.goal import MARGIN
-from optload.problems.limits import SnrGap, fit_limits
+from optload.problems.limits import SnrGap
 from optload.problems.problem import Problem
+from optload.problems.rounding import fit_limits
 
 
 class MaxMargin(Problem):
@@ -57,4 +58,4 @@ class MaxMargin(Problem):
         if self.budget is None or not self.rate:
             return super()._power(bits)
         power = self._needed_by(bits, self.channel.snr) / self._inverse_margin(bits)
-        return fit_limits(power, self.mask, self.budget)
+        return fit_limits(power, bits > 0, self.mask, self.budget)

@@ -12,8 +12,9 @@ from optload._values import Bools, Floats, Ints, number, whole
 from optload.channels.channel import Channel
 from optload.problems.goal import POWER, RATE
 from optload.problems.levels import nearest_rates, reachable_rates
-from optload.problems.limits import MOST_DB, ROUNDING, SnrGap, fit_limits
+from optload.problems.limits import MOST_DB, SnrGap
 from optload.problems.problem import Problem, infeasible
+from optload.problems.rounding import fit_limits, sum_limit, with_rounding
 
 
 class _FixedMargin(Problem):
@@ -23,17 +24,17 @@ class _FixedMargin(Problem):
     def max_bits(self) -> Ints:
         # A level's own gap can make it cheaper than a lower level, so look at the least need from here up.
         least_need = np.minimum.accumulate(self.required_snr[::-1])[::-1]
-        return read_only(np.searchsorted(least_need[1:], self.masked_snr, side="right"))
+        return read_only(np.searchsorted(least_need[1:], with_rounding(self.masked_snr), side="right"))
 
     def allowed(self) -> Bools:
-        return self.required_snr[list(self.levels)] <= self.masked_snr[:, None]
+        return self.required_snr[list(self.levels)] <= with_rounding(self.masked_snr)[:, None]
 
     def violation(self, bits: Ints) -> str | None:
         if reason := super().violation(bits):
             return reason
-        if (over := self.required_snr.take(bits) > self.masked_snr).any():
+        if (over := self.required_snr.take(bits) > with_rounding(self.masked_snr)).any():
             return f"tone {np.argmax(over)} needs more power than its mask"
-        if self.budget and (total := self._total_power(bits)) > self.budget * (1 + 2 * ROUNDING):
+        if self.budget and (total := self._total_power(bits)) > sum_limit(with_rounding(self.budget)):
             return f"it needs a power of {total:.12g}, more than the budget {self.budget:.12g}"
         return None
 
@@ -41,7 +42,7 @@ class _FixedMargin(Problem):
         return float(self._needed_by(bits, self.channel.snr).sum())
 
     def _power(self, bits: Ints) -> Floats:
-        return fit_limits(self._needed_by(bits, self.channel.snr), self.mask, self.budget)
+        return fit_limits(self._needed_by(bits, self.channel.snr), bits > 0, self.mask, self.budget)
 
     def _margin_db(self, bits: Ints) -> float:
         return self.margin_db if bits.any() else math.inf
@@ -103,7 +104,7 @@ class MaxRate(_FixedMargin):
 
     @property
     def allowance(self) -> float:
-        return self.budget * (1 + ROUNDING) if self.budget else math.inf
+        return with_rounding(self.budget) if self.budget else math.inf
 
     def spending(self) -> Floats:
         """Table whose chosen entries must sum to at most `allowance`: the power, inf where not allowed."""

@@ -1,6 +1,5 @@
 """From the flags of a command, or the [problem] table of a config, to a problem."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -18,6 +17,7 @@ from optload.problems.margin import MaxMargin
 from optload.problems.power import MaxRate, MinPower
 from optload.problems.problem import Problem
 from optload.problems.profiles import Profile, get_profile
+from optload.problems.rounding import whole_above, whole_below
 
 _OBJECTIVES: dict[str, type[Problem]] = {"margin": MaxMargin, "ber": MinBer, "rate": MaxRate, "power": MinPower}
 _TAKES: dict[type[Problem], tuple[str, ...]] = {
@@ -152,17 +152,17 @@ class ProblemSettings:
             if rate is not None:
                 raise InputError("load and rate both set the rate; keep one")
             full = np.count_nonzero(channel.snr) * levels[-1]
-            return reachable(math.floor(number(self.load, "load", 0, 1) * full + 1e-9), 0)
+            return reachable(whole_below(number(self.load, "load", 0, 1) * full), 0)
         if rate is None:
             if modem_rate is None:
                 raise InputError("rate is missing, and the channel comes with no bit table; give a rate or a load")
             return modem_rate
         if rate == "power-line":
-            return reachable(math.floor(np.minimum(np.log2(1 + channel.snr / 2), levels[-1]).sum()), 0)
+            return reachable(whole_below(np.minimum(np.log2(1 + channel.snr / 2), levels[-1]).sum()), 0)
         if isinstance(rate, str) and rate.lower().rstrip().endswith(("bps", "bit/s")):
             if not (symbols := self.symbols_per_second(channel)):
                 raise InputError(f"rate {rate!r} needs a symbol rate; give a DSL profile or the symbol rate")
-            return reachable(math.ceil(quantity(rate, "rate", "bps|bit/s") / symbols - 1e-9), 1)
+            return reachable(whole_above(quantity(rate, "rate", "bps|bit/s") / symbols), 1)
         try:
             bits = float(rate)
         except ValueError as error:

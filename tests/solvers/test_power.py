@@ -104,7 +104,7 @@ def test_baselines_keep_the_limits_and_the_two_bounds_agree(mask):
 
 
 def test_rate_under_a_mask_is_the_closed_form():
-    snr = np.array([0, 0.99, 1, np.nextafter(7, 0), 7, 1e9])
+    snr = np.array([0, 0.99, 1, 7 - 1e-10, 7, 1e9])
     assert ol.solve(ol.MaxRate(ol.Channel(snr))).bits.tolist() == [0, 0, 1, 2, 3, 15]
     assert ol.solve(ol.MaxRate(ol.Channel(snr), levels=[2, 4, 10])).bits.tolist() == [0, 0, 0, 2, 2, 10]
 

@@ -1,0 +1,45 @@
+"""The one rule for rounding at a limit: what passes a limit by no more than one part in 10¹² meets it.
+
+A tone measured at 24 dB must carry a level that needs 24 dB, although the two reach the comparison by different
+arithmetic. The rule holds alike for masks, budgets, BER targets, and rates that are derived from other numbers.
+"""
+
+import math
+from typing import TypeVar
+
+import numpy as np
+
+from optload._values import Bools, Floats
+
+_ROUNDING = 1e-12  # 25 times the error of a conversion from 1500 dB, and only 4e-12 dB itself
+_Limit = TypeVar("_Limit", float, Floats)
+
+
+def with_rounding(limit: _Limit) -> _Limit:
+    """The most that still meets `limit`, a linear quantity or an array of them.
+
+    >>> 0.1 + 0.2 <= 0.3, 0.1 + 0.2 <= with_rounding(0.3)
+    (False, True)
+    """
+    return limit * (1 + _ROUNDING)
+
+
+def sum_limit(allowance: float) -> float:
+    """What a sum is checked against. A solver that kept to `allowance` may have added in another order."""
+    return with_rounding(allowance)
+
+
+def whole_below(value: float) -> int:
+    return math.floor(with_rounding(value))
+
+
+def whole_above(value: float) -> int:
+    return math.ceil(value / with_rounding(1.0))
+
+
+def fit_limits(power: Floats, loaded: Bools, mask: float | Floats, budget: float | None) -> Floats:
+    """Trim `power` where rounding alone takes it past its limits, and keep it from underflowing on a loaded tone."""
+    power = np.minimum(power, mask)
+    while budget is not None and (total := power.sum()) > budget:
+        power *= budget / total * (1 - 1e-15)
+    return np.maximum(power, loaded * np.finfo(float).tiny)
