@@ -5,6 +5,8 @@ bits, repeat up to ten times, and settle the rest on the tones that were rounded
 the budget evenly among the best number of tones, round, and undo the furthest roundings until it fits.
 """
 
+from bisect import bisect_left
+
 import numpy as np
 
 from optload import MaxMargin, MaxRate, MinPower, Proposal, Solver
@@ -56,9 +58,9 @@ def _for_budget(problem: MaxRate, gain: Floats) -> Proposal:
 
     if problem.budget is None:
         return Proposal(problem.max_bits)
-    used, relaxed = order.size, spread_over(order.size)
-    while used > 1 and (fewer := spread_over(used - 1)).sum() >= relaxed.sum():
-        used, relaxed = used - 1, fewer
+    # The original switches the weakest tone off for as long as that pays. Bisection finds where it stops paying.
+    used = bisect_left(range(order.size), True, 1, key=lambda n: spread_over(n).sum() >= spread_over(n + 1).sum())
+    relaxed = spread_over(used)
 
     bits, step = _nearest(problem, relaxed), problem.levels[1]
     raised = np.argsort(relaxed - bits, kind="stable")[: np.count_nonzero(bits > relaxed)]
