@@ -1,6 +1,7 @@
 """MaxMargin on many channels at once."""
 
 import os
+import warnings
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
@@ -25,7 +26,7 @@ class Batch(NamedTuple):
 def solve_batch(snr: ArrayLike, rate: int, *, levels: Iterable[int] = range(16), threads: int | None = None) -> Batch:
     """Maximise the margin of each row of `snr`, a 2-D array of linear SNR, exactly.
 
-    With the extra `fast` and even levels, a compiled kernel runs on `threads` threads (default: all cores).
+    With the extra `fast` and even levels, a compiled kernel runs on `threads` threads (default: one a core).
     Otherwise the rows are solved one by one in NumPy. Both give the same bits.
 
     >>> solve_batch([[600, 1.6, 1.6], [10, 20, 40]], rate=10).bits.tolist()
@@ -35,8 +36,11 @@ def solve_batch(snr: ArrayLike, rate: int, *, levels: Iterable[int] = range(16),
     if table.ndim != 2 or table.shape[1] == 0:
         raise InputError(f"snr must be a 2-D array of channels × tones, not of shape {table.shape}")
     check_tone_count(table.shape[1])
+    if table.shape[1] == 1 and len(table) > 1:
+        message = f"snr is a column, so it is read as {len(table)} channels of one tone; for one channel pass snr.T"
+        warnings.warn(message, stacklevel=2)
     rate, parsed = whole(rate, "rate"), parse_levels(levels)
-    threads = os.cpu_count() or 1 if threads is None else whole(threads, "threads", 1)
+    threads = _usable_cores() if threads is None else whole(threads, "threads", 1)
     batch = Batch(np.empty(table.shape, np.int32), np.full(len(table), np.nan))
 
     step = even_step(parsed)
@@ -51,6 +55,11 @@ def solve_batch(snr: ArrayLike, rate: int, *, levels: Iterable[int] = range(16),
             raise
         batch.bits[row], batch.margin_db[row] = solution.bits, solution.margin_db
     return batch
+
+
+def _usable_cores() -> int:
+    """A job on a shared machine is often held to a few of its cores."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _kernel() -> Callable[..., None] | None:

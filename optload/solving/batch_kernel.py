@@ -24,7 +24,10 @@ _Function = TypeVar("_Function")
 
 
 def _compiled(function: _Function) -> _Function:
-    return njit(nogil=True, cache=True, error_model="numpy")(function)
+    try:
+        return njit(nogil=True, cache=True, error_model="numpy")(function)
+    except RuntimeError:  # no folder for the cache can be written, so each process compiles for itself
+        return njit(nogil=True, error_model="numpy")(function)
 
 
 @_compiled

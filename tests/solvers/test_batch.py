@@ -52,3 +52,15 @@ def test_shapes():
     assert ol.solve_batch(np.empty((0, 4)), 3).bits.shape == (0, 4)
     with pytest.raises(ol.InputError, match="2-D"):
         ol.solve_batch([1, 2, 3], 3)
+
+
+def test_a_column_is_pointed_out():
+    with pytest.warns(UserWarning, match=r"3 channels of one tone.*snr\.T"):
+        assert ol.solve_batch([[10], [20], [30]], 3).bits.tolist() == [[3]] * 3
+
+
+def test_threads_keep_to_the_cores_that_the_process_may_use(monkeypatch):
+    monkeypatch.setattr("os.cpu_count", lambda: 64)
+    monkeypatch.setattr("os.sched_getaffinity", lambda process: {0}, raising=False)
+    monkeypatch.setattr("threading.Thread.start", lambda thread: pytest.fail("one core needs no thread"))
+    assert (ol.solve_batch(np.full((300, 4096), 100.0), 4096).bits == 1).all()
