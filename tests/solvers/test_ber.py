@@ -107,3 +107,9 @@ def test_a_vanishing_price_does_not_blur_the_costs_that_count(strongest):
     """The strong tones set the price a bit, but rate 19 is no sum of their levels, so a weak tone must help."""
     problem = ol.MinBer(ol.Channel([strongest, strongest, 20, 20.0001, 19]), 19, levels=UNEVEN[0])
     assert ol.solve(problem, "dp").bits[2:].tolist() == [0, 1, 0]
+
+
+def test_the_lemma_is_called_optimal_only_when_every_tone_is_full():
+    for snr_db, status in [(70, "optimal"), (30, "feasible")]:
+        problem = ol.MaxRateAtBer(ol.Channel.from_db([snr_db] * 3), 1e-3)
+        assert ol.solve(problem, "greedy", metric="lemma").status == status

@@ -127,3 +127,10 @@ def test_lemma_1_the_best_margin_under_a_mask_has_the_least_peak_power():
         assert (own / mask).max() == pytest.approx((powers / mask).max(axis=1).min())
         differs += own.max() > powers.max(axis=1).min() * 1.001
     assert differs
+
+
+def test_greedy_sticks_on_even_levels_too_where_the_mask_bars_a_level_but_not_the_next():
+    problem = ol.MinPower(ol.Channel([10, 10]), 2, levels=[1, 2], snr_gap_db={1: 20, 2: 0})
+    with pytest.raises(ol.DeclinedError, match="stuck"):
+        ol.solve(problem, "greedy", direction="add")
+    assert sorted(ol.solve(problem).bits) == [0, 2]
