@@ -1,6 +1,7 @@
 """The SNR of each tone of a link."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Self
@@ -10,6 +11,8 @@ from numpy.typing import ArrayLike
 
 from optload._immutable import read_only, set_fields
 from optload._values import Floats, Ints, greatest, least, refuse, vector
+from optload.channels.combining import combined_db, common_labels
+from optload.channels.estimation import estimated_snr
 from optload.errors import InputError
 
 MAX_TONES = 5_000_000
@@ -96,6 +99,94 @@ class Channel:
         valid = (np.abs(values) <= 10 * math.log10(MOST_SNR)) | (values == -np.inf)
         refuse(~valid, values, "snr_db", "it must lie within ±1500 dB, or be -inf for an unusable tone")
         return cls(10 ** (values / 10), tones=tones, frequency_hz=frequency_hz)
+
+    @classmethod
+    def from_symbols(
+        cls,
+        sent: ArrayLike,
+        received: ArrayLike,
+        *,
+        tones: ArrayLike | None = None,
+        frequency_hz: ArrayLike | None = None,
+    ) -> Self:
+        """A channel measured with known symbols: received = tap × sent + noise, with one tap a tone.
+
+        Each tap is fitted by least squares. The fit absorbs some noise; that is corrected, so the SNR is right on
+        average in dB. From n symbols it scatters by about 4.3/√n dB, and noise alone reads as an SNR of about 1/n.
+
+        Parameters
+        ----------
+        sent
+            The symbols sent, complex or real, as symbols × tones. A tone that sent nothing is unusable.
+            Each tone's mean power here becomes its reference power 1.
+        received
+            What arrived, in the same shape, with or without equalisation but before any decision.
+        tones
+            The tones' own numbers. Default: None.
+        frequency_hz
+            The tones' frequencies in Hz. Default: None.
+
+        Returns
+        -------
+        Channel
+            The estimated channel.
+
+        Raises
+        ------
+        InputError
+            If the shapes differ, there are fewer than 2 symbols, a value is not finite, or a tone has no noise.
+
+        Examples
+        --------
+        >>> rng = np.random.default_rng(0)
+        >>> sent = rng.choice([1, 1j, -1, -1j], (2000, 2))
+        >>> noise = rng.normal(0, 0.01 / 2**0.5, (2000, 2, 2)) @ [1, 1j]
+        >>> Channel.from_symbols(sent, sent * [1, 0.1j] + noise).snr_db.round()
+        array([40., 20.])
+        """
+        return cls(estimated_snr(sent, received), tones=tones, frequency_hz=frequency_hz)
+
+    @classmethod
+    def combine(cls, channels: Iterable["Channel"], how: str) -> Self:
+        """One channel from several captures of a link, so that a loading does not fit the noise of one.
+
+        Parameters
+        ----------
+        channels
+            The captures, on one grid of tones. A tone that is unusable in any of them is unusable.
+        how
+            What to take of each tone's values in dB: "mean", "min", or a percentile such as "p10", which
+            interpolates linearly as `numpy.percentile` does.
+
+        Returns
+        -------
+        Channel
+            The combined channel, with the captures' tone numbers and frequencies.
+
+        Raises
+        ------
+        InputError
+            If `how` is none of these, or the captures differ in their count of tones, numbers or frequencies.
+
+        Examples
+        --------
+        >>> Channel.combine([Channel.from_db([30, 20]), Channel.from_db([32, 10])], "mean").snr_db
+        array([31., 15.])
+        """
+        captures = list(channels) if isinstance(channels, Iterable) else []
+        if not captures or not all(isinstance(capture, Channel) for capture in captures):
+            raise InputError("channels must be a list of one Channel or more; make each with read_channel or from_db")
+        for number, capture in enumerate(captures, 1):
+            if len(capture) != len(captures[0]):
+                raise InputError(
+                    f"captures 1 and {number} are on different grids, of {len(captures[0])} and {len(capture)} tones; "
+                    "combine only captures of one link"
+                )
+        return cls.from_db(
+            combined_db(np.array([capture.snr_db for capture in captures]), how),
+            tones=common_labels([capture.tones for capture in captures], "tone numbers"),
+            frequency_hz=common_labels([capture.frequency_hz for capture in captures], "frequencies"),
+        )
 
     @cached_property
     def snr_db(self) -> Floats:
