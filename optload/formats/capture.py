@@ -29,6 +29,8 @@ class ReadOptions:
         The direction of a DSL line. Default: down.
     port
         The path through a Touchstone file, 1:2 or 1,3:2,4; or the line of a FRITZ!Box, from 0.
+    channel
+        One channel of a file that holds several, by its number there.
     reference_snr_db
         For Touchstone: the SNR at 0 dB of loss.
     tones
@@ -37,6 +39,8 @@ class ReadOptions:
         For Touchstone: the tone spacing, such as 10MHz.
     start
         For Touchstone: the frequency of the first tone. Default: 0.
+    combine
+        Merge several captures of one link by each tone's values in dB: mean, min, or a percentile such as p10.
     exclude
         Tones or bands to switch off: 64, 100-120 or 1.8-2MHz. May be repeated.
     """
@@ -48,16 +52,18 @@ class ReadOptions:
     decimal: Literal["point", "comma"] | None = None
     direction: Literal["down", "up"] | None = None
     port: str | int | None = None
+    channel: str | int | None = None
     reference_snr_db: float | None = None
     tones: float | None = None
     spacing: str | float | None = None
     start: str | float | None = None
+    combine: str | None = None
     exclude: list[str | int] | None = None
 
     def restrict(self, kind: str, allowed: Iterable[str]) -> None:
         """Refuse an option that this kind of file would ignore."""
         for option in fields(self):
-            if option.name not in (*allowed, "exclude") and getattr(self, option.name) is not None:
+            if option.name not in (*allowed, "combine", "exclude") and getattr(self, option.name) is not None:
                 raise InputError(f"--{option.name.replace('_', '-')} does not apply to {kind}; leave it out")
 
 

@@ -2,15 +2,23 @@
 
 import io
 import json
+import os
 import re
+import sys
+import typing
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from pathlib import Path
+from typing import IO, Any
 
 from optload.errors import InputError
-from optload.formats.limits import check_cells, check_unpacked, parsing
+from optload.formats.limits import MAX_FILE_BYTES, check_cells, check_unpacked, parsing
 from optload.formats.text import decode
+
+Source = str | os.PathLike[str] | IO[Any]
 
 _JSON_START = re.compile(r"""\s*+(?:\{|\[\s*+(?:["\[{]|(?:null|NaN|-?Infinity|[-+.\deE]*+)\s*+(?:[,\]]|$)))""")
 
@@ -51,3 +59,41 @@ class File:
     def members(self) -> list[str]:
         """The names in a zip archive; none in any other file."""
         return self.archive.namelist() if self.data.startswith(b"PK\x03\x04") else []
+
+
+def read_file(source: Source) -> File:
+    data, path = read_bytes(source), _path(source)
+    return File(data, Path(path).name if path else "")
+
+
+def read_bytes(source: Source) -> bytes:
+    try:
+        if isinstance(source, str | os.PathLike) and source != "-":
+            with Path(source).open("rb") as file:
+                data = file.read(MAX_FILE_BYTES + 1)
+        elif isinstance(source, str) or hasattr(source, "read"):
+            data = typing.cast(IO[Any], sys.stdin.buffer if source == "-" else source).read(MAX_FILE_BYTES + 1)
+        else:
+            raise InputError("expected a path or an open file; for an array use Channel(snr)")
+    except OSError as error:
+        raise InputError(f"cannot read it ({error.strerror or error}); check the path") from error
+    except UnicodeError as error:
+        raise InputError("cannot read it as text; open it in binary mode") from error
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(f"it is larger than the limit of {MAX_FILE_BYTES >> 20} MiB; save the SNR alone")
+    return data.encode(errors="replace") if isinstance(data, str) else data
+
+
+@contextmanager
+def naming(source: Source) -> Iterator[None]:
+    """Start any InputError with the name of the file that it is about."""
+    try:
+        yield
+    except InputError as error:
+        is_stdin = isinstance(source, str) and source == "-"
+        raise InputError(f"{'standard input' if is_stdin else _path(source) or 'the file'}: {error}") from error
+
+
+def _path(source: Source) -> str:
+    path = source if isinstance(source, str | os.PathLike) else getattr(source, "name", "")
+    return os.fspath(path) if isinstance(path, str | os.PathLike) else ""

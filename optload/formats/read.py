@@ -1,30 +1,28 @@
 """Recognise a file's format from its content, and read it."""
 
-import os
-import sys
 import typing
+from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 
 from optload._values import suggest
 from optload.channels.channel import Channel
+from optload.channels.combining import percentile_of
 from optload.errors import InputError
 from optload.formats.capture import Capture, ReadOptions
 from optload.formats.columns.snr import capture_of
 from optload.formats.columns.table import Table, Variables
 from optload.formats.columns.variables import capture_of_arrays
 from optload.formats.exclude import excluded
-from optload.formats.file import File
-from optload.formats.limits import MAX_FILE_BYTES
+from optload.formats.file import File, Source, naming, read_bytes, read_file
 from optload.formats.readers import reader_of
 
-Source = str | os.PathLike[str] | IO[Any]
+__all__ = ["read_bytes", "read_capture", "read_channel"]
 
 
-def read_channel(source: Source, **options: Any) -> Channel:
+def read_channel(source: Source | Sequence[Source], **options: Any) -> Channel:
     """Read a channel from a path, an open file, or "-" for standard input. The content decides the format.
 
     Where the file does not settle it, choose with `column`, `variable`, `sheet`, `unit`, `decimal`, `direction`
@@ -50,36 +48,30 @@ def parse_options(options: dict[str, Any]) -> ReadOptions:
     return ReadOptions(**options)
 
 
-def read_capture(source: Source, options: ReadOptions) -> Capture:
-    name = (
-        "standard input"
-        if source == "-"
-        else getattr(source, "name", "the file")
-        if hasattr(source, "read")
-        else source
-    )
-    try:
-        return _finish(_capture(File(read_bytes(source)), options), options)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from error
-
-
-def read_bytes(source: Source) -> bytes:
-    try:
-        if isinstance(source, str | os.PathLike) and source != "-":
-            with Path(source).open("rb") as file:
-                data = file.read(MAX_FILE_BYTES + 1)
-        elif source == "-" or hasattr(source, "read"):
-            data = typing.cast(IO[Any], sys.stdin.buffer if source == "-" else source).read(MAX_FILE_BYTES + 1)
-        else:
-            raise InputError("expected a path or an open file; for an array use Channel(snr)")
-    except OSError as error:
-        raise InputError(f"cannot read it ({error.strerror or error}); check the path") from error
-    except UnicodeError as error:
-        raise InputError("cannot read it as text; open it in binary mode") from error
-    if len(data) > MAX_FILE_BYTES:
-        raise InputError(f"it is larger than the limit of {MAX_FILE_BYTES >> 20} MiB; save the SNR alone")
-    return data.encode(errors="replace") if isinstance(data, str) else data
+def read_capture(source: Source | Sequence[Source], options: ReadOptions) -> Capture:
+    """The channel in a file, or in several that `options.combine` merges, with notes on how it was read."""
+    # A list of numbers is no list of files, and gets the advice that any array does.
+    is_list = isinstance(source, list | tuple) and not any(isinstance(item, int | float) for item in source)
+    sources = typing.cast(Sequence[Source], source if is_list else [source])
+    if not sources:
+        raise InputError("the list of files is empty; give at least one")
+    if options.combine is not None:
+        percentile_of(options.combine)  # refuses a wrong one before any file is read
+    elif len(sources) > 1:
+        raise InputError(
+            f"{len(sources)} files are given; to merge captures of one link pass --combine mean, min or p10"
+        )
+    captures: list[Capture] = []
+    for each in sources:
+        with naming(each):
+            captures.append(_capture(read_file(each), options))
+            _check_measured(captures[-1].channel, options)
+            if len(captures) > 1:  # so that the error names the file that does not fit
+                _check_grid(captures[0].channel, captures[-1].channel)
+    if len(sources) > 1:
+        return _finish(_merged(captures, options), options)
+    with naming(sources[0]):
+        return _finish(_merged(captures, options), options)
 
 
 def _capture(file: File, options: ReadOptions) -> Capture:
@@ -89,11 +81,39 @@ def _capture(file: File, options: ReadOptions) -> Capture:
     return capture_of(found, options) if isinstance(found, Table) else found
 
 
-def _finish(capture: Capture, options: ReadOptions) -> Capture:
-    channel, notes = capture.channel, list(capture.notes)
+def _check_measured(channel: Channel, options: ReadOptions) -> None:
     if not channel.snr.any():
         where = f" {options.direction}stream; try the other --direction" if options.direction else "; check the capture"
         raise InputError(f"it holds no measured SNR{where}")
+
+
+def _check_grid(first: Channel, channel: Channel) -> None:
+    try:
+        Channel.combine([first, channel], "min")
+    except InputError as error:
+        raise InputError(str(error).replace("captures 1 and 2", "the first file and this one")) from error
+
+
+def _merged(captures: list[Capture], options: ReadOptions) -> Capture:
+    first = captures[0]
+    if len(captures) == 1 or options.combine is None:
+        return first
+    channel = Channel.combine([capture.channel for capture in captures], options.combine)
+    if not channel.snr.any():
+        raise InputError("no tone is usable in every capture; leave out the captures that lack tones")
+    notes = list(dict.fromkeys(note for capture in captures for note in capture.notes))
+    notes.append(f"{len(captures)} captures combined: the {options.combine} of each tone's values in dB")
+    # A bit table belongs to one moment. A blend of several would be a table that no modem ever used.
+    tables = [capture.modem_bits * (channel.snr > 0) for capture in captures if capture.modem_bits is not None]
+    agree = len(tables) == len(captures) and all(np.array_equal(table, tables[0]) for table in tables)
+    if tables and not agree:
+        notes.append("the modem's bit table is not the same in every capture, so none is used")
+    formats = ", ".join(dict.fromkeys(capture.format for capture in captures))
+    return Capture(formats, channel, notes, tables[0] if agree else None)
+
+
+def _finish(capture: Capture, options: ReadOptions) -> Capture:
+    channel, notes = capture.channel, list(capture.notes)
     if unmeasured := np.count_nonzero(channel.snr == 0):
         notes.append(f"{unmeasured} of {len(channel)} tones are unmeasured or unusable, and carry nothing")
     if options.exclude is not None and (specs := np.ravel(options.exclude).tolist()):

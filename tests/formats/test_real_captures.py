@@ -28,3 +28,9 @@ def test_modems(name, tones, usable, mean_snr_db, rate, has_bit_table, margin_db
 def test_through_path_at_5_ghz(name, port, gain_db, shared):
     channel = ol.read_channel(shared / "data/touchstone" / name, port=port, reference_snr_db=0, tones=2, spacing="5GHz")
     assert (channel.snr[0], round(channel.snr_db[1], 4)) == (0, gain_db)
+
+
+@pytest.mark.parametrize(("how", "mean_snr_db"), [("mean", 43.1642), ("min", 41.9152), ("p10", 42.3234)])
+def test_a_series_of_captures(how, mean_snr_db, shared):
+    channel = ol.read_channel(sorted(shared.glob("data/docsis/series/*.bin")), combine=how)
+    assert round(channel.snr_db.mean(), 4) == mean_snr_db
