@@ -113,6 +113,7 @@ class Channel:
 
         Each tap is fitted by least squares. The fit absorbs some noise; that is corrected, so the SNR is right on
         average in dB. From n symbols it scatters by about 4.3/√n dB, and noise alone reads as an SNR of about 1/n.
+        Real symbols read low where the SNR is low too: by 0.3 dB at 0 dB from 20 symbols.
 
         Parameters
         ----------
