@@ -1,39 +1,77 @@
-"""What the name of a column or variable says about its content."""
+"""What the name of a column, a variable or a file says about its content."""
 
 import re
+from functools import lru_cache
 from typing import Literal
 
 from optload._values import SI_PREFIXES
 
-_SNR = re.compile(r"\b(?:rx|ds|us)?(?:snr|mer|sinr|sndr|cnr|cinr)(?:s|db|lin|linear)?\b|\bs n\b|signal (?:to )?noise")
-_NOT_SNR = re.compile(r"\b(?:margin|gap)\b")
-_OTHER = re.compile(
-    r"\b(?:bits?|hlog|qln|noise|power|psd|gain|atten\w*|loss|phase|evm|ber|time|margin|gap|dbm|dbmv|mask)\b"
+_SNR = (
+    r"\b(?:rx|ds|us)?(?:snr|mer|sinr|sndr|cnr|cinr|gnr)(?:s|db|lin|linear)?\b|\bs n\b"
+    r"|signal (?:to )?noise|(?:carrier|gain) to noise"
 )
-_TONE = re.compile(r"\b(?:tones?|index|idx|bins?|(?:sub)?carriers?|subchannels?)\b|^(?:[ikn]|no|nr|sc)$")
-_FREQUENCY = re.compile(r"\bfreq\w*|\b[kmg]?hz\b|^f$")
+# A name has the first role that fits it. The roles above "snr" are also said of an SNR: "SNR margin", "required SNR".
+_ROLES = {
+    "margin": r"margin|\b(?:gap|snrm|mgn)\b",
+    "threshold": r"thresh|\b(?:thr|req|required|target)\b",
+    "statistic": r"\b(?:std|stdev|stddev|deviation|variance|delta|diff|difference|penalty)\b|\bsnr (?:gain|loss|err)",
+    "snr": _SNR,
+    "evm": r"\b(?:rms)?evm(?:s|db|rms|pct)?\b|error vector",
+    "noise": r"noise|\b(?:qln|psd)\b",
+    "impulse": r"\b(?:impulse|pulse|cir|fir)\b|(?<!bridged )\btaps\b|^tap$",
+    "response": r"\b(?:gains?|hlog|hlin|resp|response|transfer|cfr|csi|mag|magnitude|amplitude)\b"
+    r"|^(?:abs )?h(?: db| f)?$",
+    "error rate": r"\b(?:ber|ser|bler|fer)\b",
+    "phase": r"\b(?:phase|angle)\b",
+    "time": r"\b(?:time|delay)\b",
+    "other": r"\b(?:bits?|power|atten\w*|loss|dbmv?|mask|[kmg]?bps|bitrate|volts?|voltage|temperature)\b",
+    "frequency": r"\bfreq\w*|\b[kmg]?hz\b|^f$",
+    "tone": r"\b(?:tones?|index|idx|bins?|(?:sub)?carriers?|subchannels?)\b|^(?:[ikn]|no|nr|sc)$",
+}
+_UNITS = r"db|lin|linear|ratio|percent|rms|[kmg]?hz"
+_OTHER_HEADINGS = re.compile(
+    rf"(?:required |rms )?(?:bits?|power|amplitude|evm|gain|snr|mer|threshold|real|imag|re|im)(?: (?:{_UNITS}))*"
+)
 
 
-def _words(name: str) -> str:
-    name = re.sub(r"dB|[kMG]?Hz", lambda unit: f" {unit[0].lower()} " if unit[0] != "dB" else " db", name[:200])
-    return " ".join(re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
+@lru_cache(maxsize=1024)
+def words(name: str) -> str:
+    """The words of a name in lower case, however they are joined: rxMER_dB gives "rx mer db"."""
+    name = re.sub(r"dBmV|dBm|dB|[kMG]?Hz|(?:SNR|EVM)(?=[A-Z][a-z])", lambda word: f" {word[0].lower()} ", name[:200])
+    name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower().replace("%", " percent ")
+    return " ".join(re.findall(r"[a-z]+", name))
 
 
-def role(name: str) -> Literal["snr", "frequency", "tone", "other"] | None:
-    words = _words(name)
-    if _SNR.search(words) and not _NOT_SNR.search(words):
-        return "snr"
-    if _OTHER.search(words):
-        return "other"
-    if _FREQUENCY.search(words):
-        return "frequency"
-    return "tone" if _TONE.search(words) else None
+def says(name: str, pattern: str) -> bool:
+    """Whether the name has any of these words."""
+    return bool(re.search(rf"\b(?:{pattern})\b", words(name)))
+
+
+def leaf(name: str) -> str:
+    """The last part of a path such as run.results.bits."""
+    return re.split(r"(?<=[\w)])\.(?=[A-Za-z_])", name[-200:])[-1]
+
+
+def role(name: str) -> str | None:
+    """A key of _ROLES, or None. In a path the last part decides, so that snr.frequency is a frequency."""
+    own, whole = (_first_role(words(part)) for part in (leaf(name), name))
+    if own == "snr" or own is None or (own == "response" and whole in ("snr", "evm")):
+        return whole or own
+    return own
+
+
+def _first_role(text: str) -> str | None:
+    return next((role for role, pattern in _ROLES.items() if re.search(pattern, text)), None)
+
+
+def names_values(name: str) -> bool:
+    """Whether the text is surely the heading of a column of values, even in a comment."""
+    return role(name) == "snr" or bool(_OTHER_HEADINGS.fullmatch(words(name)) and not re.search(r"\d", name))
 
 
 def unit(name: str) -> Literal["db", "linear"] | None:
-    words = _words(name)
-    says_db = re.search(r"(?:\b|snr|mer)db\b|decibel", words)
-    says_linear = re.search(r"(?:\b|snr|mer)lin(?:ear\w*)?\b|(?<!noise )\bratio\b|\bw w\b", words)
+    says_db = re.search(r"(?:\b|snr|mer|evm)db\b|decibel", words(name))
+    says_linear = re.search(r"(?:\b|snr|mer)lin(?:ear\w*)?\b|(?<!noise )\bratio\b|\bw w\b", words(name))
     if bool(says_db) == bool(says_linear):
         return None
     return "db" if says_db else "linear"
@@ -41,7 +79,7 @@ def unit(name: str) -> Literal["db", "linear"] | None:
 
 def is_unit(name: str) -> bool:
     """Whether the name is a unit and no more, or is empty."""
-    return _words(name) in ("", "db", "lin", "linear", "ratio", "hz", "khz", "mhz", "ghz")
+    return bool(re.fullmatch(rf"(?:(?:{_UNITS}|dbm|deg)\b ?)*", words(name)))
 
 
 def mentions_linear(text: str) -> bool:
@@ -50,5 +88,5 @@ def mentions_linear(text: str) -> bool:
 
 def hertz(name: str) -> float | None:
     """The factor from a frequency column's unit to Hz, if the name gives a unit."""
-    match = re.search(r"\b([kmg]?)hz\b", _words(name))
+    match = re.search(r"\b([kmg]?)hz\b", words(name))
     return SI_PREFIXES[match[1]] if match else None

@@ -7,7 +7,7 @@ from optload.channels.channel import Channel, check_tone_count
 from optload.errors import InputError
 from optload.formats.capture import Capture, ReadOptions, excerpt
 from optload.formats.columns import headings
-from optload.formats.columns.table import Column, Table
+from optload.formats.columns.table import Column, Table, is_axis, labels, listing
 
 _PLAUSIBLE_DB = 150
 
@@ -29,7 +29,7 @@ def _named(columns: list[Column], wanted: str | int) -> Column:
         found = [column for column in columns if str(column.number) == text]
     if len(found) != 1:
         problem = "several columns are called" if found else "there is no numeric column"
-        raise InputError(f"{problem} {excerpt(wanted)}; pass --column with one of: {_listing(found or columns)}")
+        raise InputError(f"{problem} {excerpt(wanted)}; pass --column with one of: {listing(found or columns)}")
     return found[0]
 
 
@@ -45,27 +45,16 @@ def _evident(columns: list[Column]) -> Column:
     if roles == [None]:
         return columns[0]
     if len(columns) == 2 and not is_title and not any(column.name for column in columns):
-        first, second = (_is_axis(column) for column in columns)
+        first, second = (is_axis(column) for column in columns)
         if first and not second:
             return columns[1]
     problem = "several columns may hold the SNR" if named else "no column is named as SNR"
-    raise InputError(f"{problem}; pass --column with one of: {_listing(named or columns)}")
+    raise InputError(f"{problem}; pass --column with one of: {listing(named or columns)}")
 
 
 def _rises(column: Column) -> bool:
-    values = _labels(column)
+    values = labels(column)
     return values is not None and values.size > 2 and bool((values[1:] > values[:-1]).all())
-
-
-def _is_axis(column: Column) -> bool:
-    """Whether a column without a name rises so evenly that it can only be an index or a frequency."""
-    values = _labels(column)
-    if values is None or values.size < 3 or np.abs(values).max() > 1e15:
-        return False
-    steps = np.diff(values)
-    counts = values[0] in (0, 1) and (steps == 1).all()
-    evenly = np.isclose(steps, np.median(steps), 0.02, 0).mean() > 0.9  # but for the jumps between bands
-    return bool(counts or (values.size >= 8 and steps.min() > 0 and evenly))
 
 
 def _snr(column: Column, options: ReadOptions, notes: list[str], preamble: str) -> Floats:
@@ -99,7 +88,7 @@ def _snr(column: Column, options: ReadOptions, notes: list[str], preamble: str) 
 
 def _tones(columns: list[Column]) -> Floats | None:
     for column in columns:
-        values = _labels(column) if headings.role(column.name) == "tone" else None
+        values = labels(column) if headings.role(column.name) == "tone" else None
         if values is not None and (values % 1 == 0).all() and np.abs(values).max() < 2**53:
             return values
     return None
@@ -107,23 +96,9 @@ def _tones(columns: list[Column]) -> Floats | None:
 
 def _frequencies(columns: list[Column], notes: list[str]) -> Floats | None:
     for column in columns:
-        values = _labels(column) if headings.role(column.name) == "frequency" else None
+        values = labels(column) if headings.role(column.name) == "frequency" else None
         if values is not None and np.abs(values).max() < 1e30:
             if headings.hertz(column.name) is None:
                 notes.append(f"{column} taken as Hz")
             return values * (headings.hertz(column.name) or 1)
     return None
-
-
-def _labels(column: Column) -> Floats | None:
-    """A column's values, unless any is unreadable: labels are no reason to refuse a file."""
-    try:
-        values = column.read(False)
-    except InputError:
-        return None
-    return values if np.isfinite(values).all() else None
-
-
-def _listing(columns: list[Column]) -> str:
-    shown = [str(column).removeprefix("column ") for column in columns[:12]]
-    return ", ".join(shown) + (", ..." if len(columns) > 12 else "")

@@ -45,6 +45,23 @@ def capture_of_arrays(variables: Variables, options: ReadOptions) -> Capture:
     return replace(capture, notes=[note for note in capture.notes if not note.startswith("SNR taken")])
 
 
+def table_of_all(variables: Variables) -> Table:
+    """Each vector as a column under its name, whatever its length; or else the columns of the only matrix."""
+    arrays = {name: np.squeeze(values) for name, values in variables.arrays.items() if values.dtype.kind not in "SU"}
+    arrays = {name: values for name, values in arrays.items() if values.size > 1} or arrays
+    series = list(arrays.items())
+    if len(series) == 1 and (matrix := series[0][1]).ndim == 2 and min(matrix.shape) <= _MOST_COLUMNS:
+        series = [("", values) for values in (matrix.T if matrix.shape[0] >= matrix.shape[1] else matrix)]
+    columns = [Column(j, name, partial(_vector, name, values)) for j, (name, values) in enumerate(series, 1)]
+    return Table(variables.format, columns, [], variables.remarks)
+
+
+def _vector(name: str, values: NDArray[Any], small: bool) -> Floats:
+    if values.ndim > 1 or not values.size:
+        raise InputError(f"the array {name!r} of shape {values.shape} is not a vector; save one row or column")
+    return _read(np.atleast_1d(real_array(values, f"the array {name!r}")), small)
+
+
 def _choose(arrays: Mapping[str, NDArray[Any]], variable: str | None) -> str:
     if variable is not None and variable in arrays:
         return variable

@@ -68,7 +68,7 @@ def _divide(rows: list[Row], numeric: list[int], keep_fillers: bool) -> tuple[li
         raise InputError("its rows do not form a table of numbers; give each row the same columns")
     start, top = 0, rows[data[0]]
     # Dashes or "" at the top are a row of units or a spacer, but "" right under its heading is a tone.
-    is_tone = keep_fillers or (not any(top.cells) and (not data[0] or rows[data[0] - 1].names_snr))
+    is_tone = keep_fillers or (not any(top.cells) and (not data[0] or rows[data[0] - 1].names_values))
     while not is_tone and start < len(data) - 1 and all(map(cells.is_filler, rows[data[start]].cells)):
         start += 1
     if len(data) > 1 and len(top.cells) > 1 and top.cells == ["", *map(str, range(len(top.cells) - 1))]:
@@ -81,7 +81,11 @@ def _divide(rows: list[Row], numeric: list[int], keep_fillers: bool) -> tuple[li
     for row in (*above[-1:], *below[:1]):
         if _looks_damaged(row, numeric):
             raise _damaged(row)
-    if len(above) > 1 and above[-2].names_snr and re.fullmatch(r"[^\d=:]{0,8}\d+[.,]\d+\D{0,8}", text_of(above[-1:])):
+    if (
+        len(above) > 1
+        and above[-2].names_values
+        and re.fullmatch(r"[^\d=:]{0,8}\d+[.,]\d+\D{0,8}", text_of(above[-1:]))
+    ):
         raise _damaged(above[-1])
     return above, body, below
 
@@ -110,11 +114,11 @@ def _names(above: list[Row], body: list[Row], numeric: list[int]) -> list[str]:
     cell_count = max(len(row.cells) for row in body)
     rows = [row for row in above if re.search(r"[^\W\d_]", "".join(row.cells))]
     fitting = [row for row in rows if numeric[-1] < row.width <= cell_count]
-    real = [row for row in fitting if not row.comment] or [row for row in fitting if row.names_snr]
+    real = [row for row in fitting if not row.comment] or [row for row in fitting if row.names_values]
     if not real:
         last = rows[-1] if rows else Row(0, [])
         has_axis = {"tone", "frequency"} & set(map(headings.role, last.cells[:50]))
-        if not last.comment and last.names_snr and has_axis and last.width < cell_count:
+        if not last.comment and last.names_values and has_axis and last.width < cell_count:
             raise ragged(body[0], last.width)
         return []
     heading = real[-1]
@@ -136,7 +140,7 @@ def _check_widths(body: list[Row], names: list[str]) -> None:
 def _doubts(above: list[Row], body: list[Row], j: int) -> list[str]:
     """What a single column cannot settle, since no index shows where a tone is missing."""
     heading = next((row for row in reversed(above) if not all(map(cells.is_filler, row.cells))), None)
-    start = heading.line + 1 if heading and heading.names_snr else body[0].line
+    start = heading.line + 1 if heading and heading.names_values else body[0].line
     notes = []
     if skipped := body[-1].line - start + 1 - len(body):
         notes.append(f"{skipped} rows with no value skipped; if they are unmeasured tones, write NaN in them")

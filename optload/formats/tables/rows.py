@@ -22,8 +22,8 @@ class Row(NamedTuple):
         return end
 
     @property
-    def names_snr(self) -> bool:
-        return any(headings.role(cell) == "snr" for cell in self.cells[:50])
+    def names_values(self) -> bool:
+        return any(map(headings.names_values, self.cells[:50]))
 
 
 def text_of(rows: Iterable[Row]) -> str:
@@ -45,10 +45,10 @@ def stood_upright(rows: list[Row], filled: list[Row]) -> list[Row] | None:
     width = filled[-1].width
     series = [row for row in filled if 2 * len(row.cells) > width]
     above = [row for row in rows if row.line < series[0].line]
-    if width < 2 or any(row.width >= width and row.names_snr for row in above):
+    if width < 2 or any(row.width >= width and row.names_values for row in above):
         return None
     labelled = all(not cells.is_value(row.cells[0]) and all(map(cells.is_value, row.cells[1:])) for row in series)
-    if not (len(series) == 1 or width > max(8, 2 * len(series)) or (labelled and any(r.names_snr for r in series))):
+    if not (len(series) == 1 or width > max(8, 2 * len(series)) or (labelled and any(r.names_values for r in series))):
         return None
     if series != filled[-len(series) :] or len({len(row.cells) for row in series}) > 1:
         raise ragged(min(filled, key=lambda row: len(row.cells)), width)
