@@ -14,9 +14,12 @@ SNR_DB = [31.25, 28.5, -2.75, 40.0, 12.125, 35.5, 22.0, 19.75, 33.0]
 TABLE = "tone,frequency (kHz),SNR (dB)\n" + "".join(f"{i},{4.3125 * i},{snr}\n" for i, snr in enumerate(SNR_DB))
 
 
+def stream(content):
+    return io.BytesIO(content.encode() if isinstance(content, str) else content)
+
+
 def snr_db(content, **options):
-    stream = io.BytesIO(content.encode() if isinstance(content, str) else content)
-    return ol.read_channel(stream, **options).snr_db.round(6).tolist()
+    return ol.read_channel(stream(content), **options).snr_db.round(6).tolist()
 
 
 def saved(save, *arguments, **keywords):

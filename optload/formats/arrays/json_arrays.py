@@ -36,6 +36,8 @@ def _arrays(name: str, value: Any, depth: int) -> Iterator[tuple[str, Floats]]:
         value = {key: [record.get(key) for record in value] for key in keys}
     if isinstance(value, dict) and value and list(value) == list(map(str, range(len(value)))):
         value = list(value.values())  # pandas keys each value by its index
+    if not depth and isinstance(value, dict) and value and all(re.fullmatch(r"[0-9]{1,15}", key) for key in value):
+        value = {"index": list(map(float, value)), "": list(value.values())}  # a mapping from numbers to numbers
     if isinstance(value, dict):
         for key, item in value.items():
             yield from _arrays(f"{name}.{key}" if name else key, item, depth + 1)

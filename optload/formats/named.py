@@ -1,0 +1,57 @@
+"""Any table or array file as named columns, for files that hold something other than a channel."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from optload._values import Floats
+from optload.errors import InputError
+from optload.formats.capture import Capture, ReadOptions
+from optload.formats.columns import headings
+from optload.formats.columns.table import Column, Table, Variables, listing
+from optload.formats.columns.variables import table_of_all
+from optload.formats.file import Source, naming, read_file
+from optload.formats.readers import reader_of
+
+
+@contextmanager
+def named_columns(source: Source, remedy: str) -> Iterator[Table]:
+    """The file's columns, with its name among the remarks. An error within the block names the file.
+
+    The reading flags belong to the channel's file, so where an error would advise one it gives `remedy` instead.
+    """
+    with naming(source):
+        try:
+            file = read_file(source)
+            reader = reader_of(file, ReadOptions())
+            # Such a file has a column of bits. That picks a workbook's sheet, and makes 2,8 two numbers.
+            found = reader.read(file, ReadOptions(column="bits")) if "column" in reader.options else None
+            if found is None or isinstance(found, Capture):
+                raise InputError(f"it is {reader.kind}, not a table or an array file; {remedy}")
+            table = table_of_all(found) if isinstance(found, Variables) else found
+            yield table._replace(remarks=f"{table.remarks}\n{file.name}")
+        except InputError as error:
+            cause, *advice = re.split(r"[;:] pass --", str(error), maxsplit=1)
+            raise InputError(f"{cause}; {remedy}" if advice else cause) from error
+
+
+def column_called(columns: list[Column], what: str, pattern: str, unless: str) -> Column | None:
+    """The column whose name is `what`, or else the only one with a word of `pattern` and none of `unless`."""
+    names = [headings.leaf(column.name) for column in columns]
+    found = [column for column, name in zip(columns, names, strict=True) if name.strip().lower() == what] or [
+        column
+        for column, name in zip(columns, names, strict=True)
+        if headings.says(name, pattern) and not headings.says(name, unless)
+    ]
+    if len(found) > 1:
+        raise InputError(f"several columns may hold the {what}: {listing(found)}; keep one, or rename the others")
+    return found[0] if found else None
+
+
+def real_values(column: Column, *, small: bool) -> Floats:
+    values = column.read(small)
+    if np.iscomplexobj(values):
+        raise InputError(f"{column} is complex; save real numbers")
+    return values

@@ -1,0 +1,90 @@
+import io
+import json
+
+import numpy as np
+import pytest
+from scipy.io import savemat
+
+import optload as ol
+from optload.formats.allocation import read_allocation
+from samples import BROADCOM, saved, stream, workbook
+
+BITS, POWER = [4, 0, 2], [0.25, 0, 1]
+OUTPUT = {
+    "tone": [5, 6, 7],
+    "frequency_hz": [1e6, 2e6, 3e6],
+    "snr_db": [30, -np.inf, 10],
+    "bits": BITS,
+    "power": POWER,
+    "margin_db": [3.5, np.inf, np.nan],
+    "amplitude": [0.5, 0, 1],
+}
+ROWS = [[value if np.isfinite(value) else None for value in row] for row in zip(*OUTPUT.values(), strict=True)]
+OUTPUT_FILES = {
+    "csv": "\n".join(",".join("" if cell is None else str(cell) for cell in row) for row in [OUTPUT, *ROWS]),
+    "json": json.dumps(dict(zip(OUTPUT, zip(*ROWS, strict=True), strict=True))),
+    "npz": saved(np.savez, **OUTPUT),
+    "mat": saved(savemat, OUTPUT),
+    "struct of columns": saved(savemat, {"result": OUTPUT, "total_power": 1.25}, oned_as="column"),
+    "xlsx": workbook(a=[list(OUTPUT), *ROWS]),
+}
+
+
+@pytest.mark.parametrize("name", OUTPUT_FILES)
+def test_output_files_read_as_an_allocation_and_as_a_channel(name):
+    bits, power, tones, _ = read_allocation(stream(OUTPUT_FILES[name]))
+    assert (bits.tolist(), power.tolist(), tones.tolist()) == (BITS, POWER, [5, 6, 7])
+    channel = ol.read_channel(stream(OUTPUT_FILES[name]))
+    assert (channel.snr.tolist(), channel.tones.tolist()) == (pytest.approx([1000, 0, 10]), [5, 6, 7])
+
+
+@pytest.mark.parametrize("solver", ["auto", "kkt"])
+def test_the_json_of_solve_reads_back(solver, cli, write):
+    solved = cli("solve", write("30\n20\n10\n"), "--rate", 9, "--solver", solver, "--json")
+    allocation = read_allocation(io.StringIO(solved.out))
+    assert (allocation.bits.tolist(), allocation.power.tolist()) == (solved.json["bits"], solved.json["power"])
+
+
+@pytest.mark.parametrize(
+    ("content", "power"),
+    [
+        ("4\n0\n2\n", None),
+        ("4,0,2", None),
+        ("0,4\n1,0\n2,2\n", None),
+        ("[4, 0, 2]", None),
+        (saved(np.save, [[4.0], [0], [2]]), None),
+        (saved(savemat, {"loading": BITS, "N": 3}), None),
+        ("# bits amplitude\n4 0.5\n0 0\n2 1\n", POWER),
+        ("bits,4,0,2\npower,0.25,0,1\n", POWER),
+        ("Bits per tone;Power\n4;0,25\n0;0\n2;1\n", POWER),
+        ("bits,power (dB)\n4,-10\n0,-inf\n2,0\n", [0.1, 0, 1]),
+        ("bits,power,amplitude\n4,0.333,0.577\n0,0,0\n2,1,1\n", [0.333, 0, 1]),
+        ("bits,power\n4,-10\n0,\n2,0\n", [-10, np.nan, 0]),
+        ("bits,amplitude\n4,-2\n0,0\n2,1\n", [-4, 0, 1]),
+    ],
+)
+def test_layouts(content, power):
+    allocation = read_allocation(stream(content))
+    assert allocation.bits.tolist() == BITS
+    assert allocation.power == pytest.approx(power, nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("bits,power,amplitude\n4,0.25,0.25\n2,1,1\n", "disagrees"),
+        ("bits\n4\n2.5\n", "whole number"),
+        ("bits\n4\nNaN\n", "whole number"),
+        ("snr_db\n4\n2\n", "no column is called bits"),
+        ("4 0.5\n2 1\n", "no column is called bits"),
+        ("bits,power_dBm\n4,-40\n2,-40\n", "absolute level"),
+        ("bits_up,bits_down\n4,2\n2,2\n", "several columns"),
+        ('{"bits": [4, 2], "power": [1, 1, 1]}', "3 values for the 2 tones"),
+        ('{"bits": [[4, 2], [2, 2]], "power": [1, 1]}', "not a vector"),
+        (workbook(a=[[4], [2]], b=[[2], [2]]), "several sheets hold numbers; save"),
+        (BROADCOM, "a Broadcom dump, not a table"),
+    ],
+)
+def test_refusals(content, message):
+    with pytest.raises(ol.InputError, match=message):
+        read_allocation(stream(content))
