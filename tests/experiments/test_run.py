@@ -1,0 +1,54 @@
+import json
+import tomllib
+import tracemalloc
+
+import pytest
+from runs import CONFIG, results
+
+import optload as ol
+
+
+def test_a_run_writes_everything_and_text_stays_text(cli, write, tmp_path):
+    label, formula = "<b>=1+1$", "=$\\frac{$"
+    config = CONFIG.replace("kkt-bisection", label) + f"\n[[solver]]\nname = 'chow'\nlabel = '{formula}'\n"
+    result = cli("run", write(config), "--output", tmp_path / "out")
+    assert result.status == 0 and label in result.out and "6/6" in result.err
+    rows = results(tmp_path / "out")
+    assert [row["solver"] for row in rows[:3]] == ["greedy", label, "'" + formula]
+    assert {"problem.rate", "trial", "status", "margin_db", "ber", "gap", "dissimilarity", "iterations"} < set(rows[0])
+    page = (tmp_path / "out/report.html").read_text()
+    assert "&lt;b&gt;=1+1$" in page and "<b>" not in page and page.count('src="data:image') == page.count("src=") == 4
+    assert (tmp_path / "out/figures/gap.pdf").exists()
+    record = json.loads((tmp_path / "out/run.json").read_text())
+    assert (record["format_version"], record["config"]["seed"]) == (1, 1) and "numpy" in record["versions"]
+
+
+@pytest.mark.parametrize("name", ["milp", "kkt", "threshold"])
+def test_changing_only_the_name_swaps_the_solver(name, tmp_path, no_report):
+    rows = ol.run(tomllib.loads(CONFIG.replace('"greedy"', f'"{name}"')), tmp_path)[::2]
+    problems = [ol.MaxMargin(ol.models.rayleigh(64, 30, seed=[1, t]), rate) for rate in (100, 400) for t in range(3)]
+    assert [(row["solver"], row["margin_db"]) for row in rows] == [
+        (name, ol.solve(p, name).margin_db) for p in problems
+    ]
+
+
+def test_memory_is_flat_in_the_trials(tmp_path, no_report):
+    def peak(trials):
+        config = {"trials": trials, "channel": {"model": "rayleigh", "tones": 20000, "psdnr_db": 30}}
+        tracemalloc.start()
+        ol.run(config | {"problem": {"load": 0.4}, "solver": [{"name": "kkt"}]}, tmp_path / str(trials))
+        used = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return used
+
+    peak(1)
+    assert peak(100) < 1.2 * peak(10)
+
+
+def test_every_attempt_has_a_row_and_a_reason(tmp_path):
+    config = tomllib.loads(CONFIG) | {"trials": 1, "problem": {}}
+    config["sweep"] = {"problem": {"rate": [300, 9999], "objective": ["margin", "ber"]}}
+    config["solver"] = [{"name": "chow"}, {"name": "milp", "time_limit": 1e-6}]
+    rows = ol.run(config, tmp_path)
+    assert [row["status"] for row in rows] == ["feasible", "time_limit", "declined", "time_limit"] + ["infeasible"] * 4
+    assert all(row["reason"] for row in rows[1:])
