@@ -4,7 +4,6 @@ import csv
 import io
 import json
 import math
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -49,9 +48,8 @@ class Store:
         self._results = folder / "results.csv"
 
     def open(self, overwrite: bool) -> set[tuple[int, int]]:
-        """Start the run or take it up again. Returns the (point, trial) pairs that are finished."""
+        """Start or resume the run, in a folder that is locked. Returns the (point, trial) pairs that are finished."""
         try:
-            self.folder.mkdir(parents=True, exist_ok=True)
             if overwrite:
                 drawn = (path for name in FIGURES for path in self.folder.glob(f"figures/{name}[.-]*"))
                 drawn = (path for path in drawn if path.suffix in (".pdf", ".png"))
@@ -73,11 +71,15 @@ class Store:
             raise InputError(f"cannot write {self._results} ({error.strerror}); fix that, then resume") from error
 
     def tidy(self) -> list[dict[str, Any]]:
-        """Put results.csv in order, without any trial that a kill cut short, and return its rows."""
-        rows = list(self._read()) if self._results.exists() else []
-        counts = Counter((row["point"], row["trial"]) for row in rows)
-        rows = [row for row in rows if counts[row["point"], row["trial"]] == len(self.points[0].solvers)]
-        rows.sort(key=lambda row: (row["point"], row["trial"]))
+        """Put results.csv in order, and return its rows.
+
+        A trial that a kill cut short is dropped. A row that two runs at once both wrote is kept once.
+        """
+        trials: dict[tuple[int, int], dict[str, dict[str, Any]]] = {}
+        for row in self._read() if self._results.exists() else ():
+            trials.setdefault((row["point"], row["trial"]), {}).setdefault(row["solver"], row)
+        finished = (key for key in sorted(trials) if len(trials[key]) >= len(self.points[key[0]].solvers))
+        rows = [row for key in finished for row in trials[key].values()]
         write_whole(self._results, csv_text([self.columns]) + csv_text(row.values() for row in rows))
         return rows
 

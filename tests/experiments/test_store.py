@@ -26,3 +26,33 @@ def test_a_stored_run_of_format_1_resumes(tmp_path, no_report):
     stored = results(folder)
     assert len(ol.run(folder / "config.toml", folder)) == 2 * len(stored)
     assert results(folder)[: len(stored)] == stored
+
+
+@pytest.mark.parametrize(
+    "order",
+    [[*range(12), *range(12)], [0, 1, 0, 1, *range(2, 12)], [0, *range(12), 10], [*range(11, -1, -1), 4, 4, 5]],
+    ids=["all twice", "one trial twice", "half trials", "shuffled"],
+)
+def test_repeated_rows_are_kept_once(order, tmp_path, no_report):
+    ol.run(tomllib.loads(CONFIG), tmp_path)
+    header, *lines = (tmp_path / "results.csv").read_text().splitlines(keepends=True)
+    (tmp_path / "results.csv").write_text(header + "".join(lines[index] for index in order))
+    ol.run(tomllib.loads(CONFIG), tmp_path)
+    assert sorted((tmp_path / "results.csv").read_text().splitlines(keepends=True)[1:]) == sorted(lines)  # times too
+
+
+def test_half_a_trial_twice_is_not_a_finished_trial(tmp_path, no_report):
+    ol.run(tomllib.loads(CONFIG), tmp_path)
+    whole = results(tmp_path)
+    header, first, *_ = (tmp_path / "results.csv").read_text().splitlines(keepends=True)
+    (tmp_path / "results.csv").write_text(header + first + first)
+    ol.run(tomllib.loads(CONFIG), tmp_path)
+    assert results(tmp_path) == whole
+
+
+def test_rows_that_vanish_during_a_run_are_not_passed_over(tmp_path, no_report, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("optload.experiments.store.Store.append", lambda store, rows: None)
+        with pytest.raises(ol.InputError, match="6 trials are missing; run again"):
+            ol.run(tomllib.loads(CONFIG), tmp_path)
+    assert len(ol.run(tomllib.loads(CONFIG), tmp_path)) == 12

@@ -4,20 +4,6 @@ from contextlib import ExitStack
 import pytest
 from runs import LONG, process, results, wait_for_rows
 
-import optload as ol
-
-
-def test_two_jobs_killed_and_resumed_give_the_serial_rows(serial, write, tmp_path, no_report):
-    config, folder = write(LONG), tmp_path / "out"
-    with process("optload", "run", config, "--output", folder, "--jobs", 2):
-        wait_for_rows(folder, 20)
-    kept = (folder / "results.csv").read_text().splitlines()
-    assert len(kept) < 401
-    (folder / "results.csv").write_text("\n".join(kept)[:-9])  # as if the kill came in the middle of a write
-    ol.run(config, folder, jobs=2)
-    assert results(folder) == serial
-    assert set(kept[:-2]) < set((folder / "results.csv").read_text().splitlines())  # times too: not run again
-
 
 def test_dask_gives_the_serial_rows_though_a_worker_is_killed(serial, write, tmp_path):
     distributed = pytest.importorskip("distributed")

@@ -1,0 +1,52 @@
+"""One run at a time in an output folder."""
+
+import errno
+import logging
+import os
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from optload.errors import InputError
+from optload.text.escape import printable
+
+_NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP)  # as some network file systems answer
+
+
+class FolderLock:
+    """The operating system's lock on an empty file in the folder. It ends with the process, however that ends.
+
+    The file stays. If it were deleted, two later runs could each lock a different file of that name.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        self._folder, self._file = folder, folder / ".optload.lock"
+        # The fallback is a file whose mere existence is the lock, which a killed run would leave behind.
+        self._lock = FileLock(self._file, blocking=False, fallback_to_soft=False)
+        self._taken = False
+
+    def take_if_used_before(self) -> None:
+        """Refuse a folder that is in use, without creating anything for a config that may yet prove wrong."""
+        if os.path.exists(self._file):
+            self.take()
+
+    def take(self) -> None:
+        if self._taken:
+            return
+        try:
+            self._folder.mkdir(parents=True, exist_ok=True)
+            self._lock.acquire()
+        except Timeout:
+            raise InputError(
+                f"{self._folder} is in use by another run; wait for it to end, stop it, or choose another folder"
+            ) from None
+        except OSError as error:
+            if error.errno not in _NO_LOCKS:
+                raise InputError(f"cannot write to {self._folder} ({error.strerror}); choose another folder") from error
+            logging.getLogger("optload").warning(
+                "%s is on a file system without locks, so start no second run in it", printable(self._folder)
+            )
+        self._taken = True
+
+    def close(self) -> None:
+        self._lock.release()
