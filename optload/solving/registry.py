@@ -1,11 +1,13 @@
 """Find solvers through the entry-point group `optload.solvers`, loading each when first asked for."""
 
 import inspect
+from contextlib import nullcontext
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from optload._values import suggest
 from optload.errors import InputError, OptloadError, SolverError
+from optload.solving.identity import importing
 from optload.solving.solver import Solver
 
 if TYPE_CHECKING:
@@ -50,7 +52,9 @@ def entry_in_use(name: str) -> "EntryPoint":
 def solver_class(name: str) -> type[Solver]:
     entry = entry_in_use(name)
     try:
-        loaded = entry.load()
+        # Experiments must know which code a plugin runs. The built-in solvers are spared the reading of files.
+        with nullcontext() if package_of(entry) == "optload" else importing(entry.module):
+            loaded = entry.load()
     except (Exception, SystemExit) as error:
         missing = (error.name or "").partition(".")[0] if isinstance(error, ModuleNotFoundError) else ""
         if missing and missing != entry.module.partition(".")[0]:
