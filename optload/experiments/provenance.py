@@ -12,6 +12,7 @@ from typing import Any
 
 from optload.experiments.config import Config
 from optload.experiments.points import Point
+from optload.experiments.same_code import own_digests, plugins_among
 from optload.formats.capture import Capture
 from optload.solving.registry import entry_in_use, package_of, solver_class
 
@@ -26,17 +27,18 @@ def run_record(config: Config, points: list[Point]) -> dict[str, Any]:
     digest = hashlib.sha256(json.dumps([given, list(resolved["sweep"].items())], sort_keys=True).encode())
     for capture in {id(p.source): p.source for p in points if isinstance(p.source, Capture)}.values():
         digest.update(capture.channel.snr_db.astype("<f4").tobytes() + str(capture.modem_rate).encode())
-    packages = {name: package_of(entry_in_use(name)) for point in points for name, _ in point.solvers.values()}
-    plugins = {name: package for name, package in sorted(packages.items()) if package != "optload"}
-    for name in plugins:  # a heuristic is edited far more often than its version changes
+    plugins = plugins_among(name for point in points for name, _ in point.solvers.values())
+    # Format 1 fixes what the fingerprint holds of a plugin: its class's file. "plugins" covers its whole package.
+    for name in plugins:
         with suppress(OSError, TypeError):
             digest.update(Path(inspect.getfile(solver_class(name))).read_bytes())
     return {
         "format_version": FORMAT_VERSION,
         "config": resolved,
         "fingerprint": digest.hexdigest(),
+        "plugins": own_digests(plugins),
         "versions": {"python": platform.python_version()}
-        | {name: _version(name) for name in (*_PACKAGES, *plugins.values())},
+        | {name: _version(name) for name in (*_PACKAGES, *(package_of(entry_in_use(name)) for name in plugins))},
         "machine": {"system": platform.platform(), "processor": processor(), "cores": os.cpu_count()},
     }
 

@@ -10,7 +10,9 @@ from optload._values import whole
 from optload.errors import InputError
 
 if TYPE_CHECKING:
+    from optload.experiments.same_code import Digests
     from optload.experiments.store import Store
+    from optload.experiments.workers import Pool, ThisProcess
 
 
 def run(
@@ -22,10 +24,63 @@ def run(
     overwrite: bool = False,
     progress: bool = False,
 ) -> list[dict[str, Any]]:
-    """Run a TOML config, or a mapping of the same shape, into the folder `output`. Returns results.csv's rows.
+    """Run an experiment: every solver of a config, on every trial of every point of its sweep.
 
-    A folder that holds part of the same run is resumed. One that holds another run is refused unless
-    `overwrite` is set. `jobs` is a count of local processes; `scheduler` is the address of a Dask cluster.
+    A point is one combination of the swept values, and a trial is one draw of the channel. Each answer is checked,
+    and its gap to the proven optimum is measured. Trials are stored as they end, so the same call resumes a run that
+    was interrupted or killed. The config's keys and the files written are in docs/experiments.md.
+
+    Parameters
+    ----------
+    config : path or mapping
+        A TOML file, or a mapping of the same shape, with the keys `channel` and `solver`, and optionally `problem`,
+        `sweep`, `trials` (default 1) and `seed` (default 0). A channel file is found relative to the TOML file, or,
+        for a mapping, to the working folder.
+    output : path
+        The folder for results.csv, summary.csv, run.json, figures/ and report.html. It is made if need be, and takes
+        one run at a time.
+    jobs : int, default 1
+        The number of local processes, from 1 to 1024. With more than 1, a script must make this call under
+        ``if __name__ == "__main__":``.
+    scheduler : str, optional
+        The address of a running Dask scheduler, such as "tcp://127.0.0.1:8786", in place of `jobs`. Its workers need
+        the same optload and plugins as this process. By default no cluster is used.
+    overwrite : bool, default False
+        Delete the results that `output` holds, and start again.
+    progress : bool, default False
+        Show a progress bar on standard error.
+
+    Returns
+    -------
+    list of dict
+        The rows of results.csv, resumed ones included: one for each point, trial and solver, in that order. Among the
+        keys are `point`, the swept keys, `trial`, `solver`, `status`, `rate` (bits a symbol), `margin_db`, `ber`,
+        `total_power`, `gap` (in `gap_unit`) and `seconds`. An empty cell is None. An attempt that is declined, fails or
+        is infeasible raises nothing: it has that `status`, and a `reason`.
+
+    Raises
+    ------
+    InputError
+        If an argument or the config is wrong, or no scheduler answers. If `output` is in use or cannot be written, or,
+        without `overwrite`, holds the results of another config, channel file or plugin.
+    SolverError
+        If a plugin was edited after this process loaded it, a worker fails or has other code, the cluster has no
+        workers for 30 s, or the scheduler is lost. Finished trials are kept.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import optload as ol
+    >>> config = {
+    ...     "trials": 2,
+    ...     "channel": {"model": "rayleigh", "tones": 16, "psdnr_db": 30},
+    ...     "problem": {"objective": "margin", "rate": 64},
+    ...     "solver": [{"name": "greedy"}],
+    ... }
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     rows = ol.run(config, folder)
+    >>> [(row["trial"], row["status"], row["rate"], row["gap"]) for row in rows]
+    [(0, 'optimal', 64, 0.0), (1, 'optimal', 64, 0.0)]
     """
     jobs = whole(jobs, "jobs", 1, 1024)
     if jobs > 1 and scheduler is not None:
@@ -40,7 +95,6 @@ def run(
         from optload.experiments.config import load_config
         from optload.experiments.points import expand
         from optload.experiments.store import Store
-        from optload.experiments.workers import finished_trials, workers
 
         loaded, folder = load_config(config)
         points = expand(loaded, folder)
@@ -48,10 +102,10 @@ def run(
         total = len(points) * loaded.trials
 
         lock.take()
-        with workers(jobs, scheduler) as pool:
+        with closing(_workers(store.record["plugins"], jobs, scheduler)) as workers:
             done = store.open(overwrite)
             trials = ((p, trial) for p in points for trial in range(loaded.trials) if (p.index, trial) not in done)
-            _store_trials(store, finished_trials(trials, *pool), len(done), total, progress)
+            _store_trials(store, workers.finished(trials), len(done), total, progress)
         results = store.tidy()
         if (missing := total - len({(row["point"], row["trial"]) for row in results})) > 0:
             raise InputError(f"another program changed {output}, and {missing} trials are missing; run again to resume")
@@ -60,6 +114,17 @@ def run(
 
         write_report(store.folder, results, list(loaded.sweep), store.record)
     return results
+
+
+def _workers(plugins: "Digests", jobs: int, scheduler: str | None) -> "ThisProcess | Pool":
+    from optload.experiments.cluster import Cluster
+    from optload.experiments.same_code import OPTLOAD, own_digests
+    from optload.experiments.workers import LocalProcesses, ThisProcess
+
+    if jobs == 1 and scheduler is None:
+        return ThisProcess(plugins)
+    code = {**own_digests([OPTLOAD]), **plugins}
+    return LocalProcesses(code, jobs) if scheduler is None else Cluster(code, scheduler)
 
 
 def _store_trials(store: "Store", trials: Iterable[list[dict[str, Any]]], done: int, total: int, show: bool) -> None:

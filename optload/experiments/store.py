@@ -58,8 +58,13 @@ class Store:
         except OSError as error:
             raise InputError(f"cannot write to {self.folder} ({error.strerror}); choose another folder") from error
         if any((self.folder / name).exists() for name in _FILES):
-            self.record = self._same_run()
+            stored = self._same_run()
+            # A run stored without its plugins' digests is held to the present ones from here on.
+            changed = "plugins" not in stored and bool(self.record["plugins"])
+            self.record = stored | {"plugins": self.record["plugins"]}
         else:
+            changed = True
+        if changed:
             write_whole(self.folder / "run.json", strict_json(self.record, indent=2) + "\n")
         return {(row["point"], row["trial"]) for row in self.tidy()}
 
@@ -109,7 +114,7 @@ class Store:
             raise InputError(f"{self.folder} holds results with no readable run.json; {remedy}") from error
         if version != FORMAT_VERSION:
             raise InputError(f"{self.folder} holds results in format {version}; upgrade optload, or {remedy}")
-        if not same:
+        if not same or stored.get("plugins", self.record["plugins"]) != self.record["plugins"]:
             raise InputError(f"{self.folder} holds results of a different config, channel file or plugin; {remedy}")
         return stored
 

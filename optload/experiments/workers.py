@@ -2,73 +2,132 @@
 
 import multiprocessing
 import os
+import pickle
 import signal
 import threading
-from collections.abc import Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
-from optload.errors import InputError, OptloadError, SolverError
+from optload.errors import OptloadError, SolverError
 from optload.experiments.points import Point
+from optload.experiments.same_code import Digests, OtherCodeError, check_code
 from optload.experiments.trial import run_trial
 
+Rows = list[dict[str, Any]]
+RESUME = "finished trials are kept, so run again to resume"
 _IN_FLIGHT = 4  # for each worker
+_WATCH_SECONDS = 0.5
 
 
-@contextmanager
-def workers(jobs: int, scheduler: str | None) -> Iterator[tuple[Executor | None, int]]:
-    """An executor, None for this process, and its count of workers."""
-    if scheduler is not None:
-        with _connect(scheduler) as client:
-            yield client.get_executor(pure=False), max(8, sum(client.nthreads().values()))
-    elif jobs == 1:
-        yield None, 1
-    else:
-        # A fork would copy the locks of the back ends' threads.
-        pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), initializer=_follow_parent)
+class ThisProcess:
+    def __init__(self, code: Digests) -> None:
+        self.code = code
+
+    def finished(self, trials: Iterable[tuple[Point, int]]) -> Iterator[Rows]:
+        """The rows of each trial, in the order in which the trials end."""
+        for point, trial in trials:
+            rows = run_trial(point, trial)
+            try:
+                check_code(self.code)
+            except OtherCodeError as error:
+                raise _edited_during_run(error) from error
+            yield rows
+
+    def close(self) -> None:
+        pass
+
+
+class Pool(ABC):
+    """Other processes, `size` of them, each of which must have loaded `code`."""
+
+    code: Digests
+    size: int
+
+    @abstractmethod
+    def submit(self, function: Callable[..., Rows], *arguments: object) -> Future[Rows]: ...
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    @abstractmethod
+    def watch(self) -> None:
+        """Called while no trial ends. Raises if none ever will."""
+
+    @abstractmethod
+    def explain(self, error: Exception) -> OptloadError:
+        """What to tell the user of a trial that ended in `error`."""
+
+    def finished(self, trials: Iterable[tuple[Point, int]]) -> Iterator[Rows]:
+        """The rows of each trial, in the order in which the trials end."""
+        waiting = iter(trials)
+        running: set[Future[Rows]] = set()
+        while True:
+            with self._explaining():
+                for point, trial in islice(waiting, _IN_FLIGHT * self.size - len(running)):
+                    running.add(self.submit(checked_trial, self.code, pickle.dumps(point), trial))
+            if not running:
+                return
+            done, running = wait(running, _WATCH_SECONDS, FIRST_COMPLETED)
+            if not done:
+                self.watch()
+            # Those that failed come last, so that the others' rows are stored.
+            for future in sorted(done, key=lambda future: future.cancelled() or future.exception() is not None):
+                with self._explaining():
+                    rows = future.result()
+                yield rows
+
+    @contextmanager
+    def _explaining(self) -> Iterator[None]:
         try:
-            yield pool, jobs
-        finally:
-            pool.shutdown(cancel_futures=True)
+            yield
+        except Exception as error:
+            if isinstance(error, OptloadError) and not isinstance(error, OtherCodeError):
+                raise
+            raise self.explain(error) from error
 
 
-def finished_trials(
-    trials: Iterable[tuple[Point, int]], executor: Executor | None, size: int
-) -> Iterator[list[dict[str, Any]]]:
-    """The rows of each trial, in the order in which the trials end."""
-    waiting = iter(trials)
-    if executor is None:
-        yield from (run_trial(*trial) for trial in waiting)
-        return
-    running: set[Future[list[dict[str, Any]]]] = set()
-    try:
-        while running := running | {
-            executor.submit(run_trial, *trial) for trial in islice(waiting, _IN_FLIGHT * size - len(running))
-        }:
-            done, running = wait(running, return_when=FIRST_COMPLETED)
-            yield from (future.result() for future in done)
-    except OptloadError:
-        raise
-    except Exception as error:
-        raise SolverError(
-            f"a worker failed ({type(error).__name__}: {error}); finished trials are kept, so run again to resume. "
-            'Workers need optload and its plugins installed, and a script needs if __name__ == "__main__"'
-        ) from error
+class LocalProcesses(Pool):
+    def __init__(self, code: Digests, size: int) -> None:
+        self.code, self.size = code, size
+        # A fork would copy the locks of the back ends' threads, and the lock on the folder.
+        self._pool = ProcessPoolExecutor(size, multiprocessing.get_context("spawn"), initializer=_follow_parent)
+
+    def submit(self, function: Callable[..., Rows], *arguments: object) -> Future[Rows]:
+        return self._pool.submit(function, *arguments)
+
+    def watch(self) -> None:
+        pass  # a pool that loses a process fails its trials
+
+    def explain(self, error: Exception) -> OptloadError:
+        if isinstance(error, OtherCodeError):
+            return _edited_during_run(error)
+        return SolverError(f'{worker_failure(error)}. A script must call run under if __name__ == "__main__"')
+
+    def close(self) -> None:
+        self._pool.shutdown(cancel_futures=True)
 
 
-def _connect(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError as error:
-        raise InputError("a scheduler needs Dask; run: pip install 'optload[cluster]'") from error
-    if not address.strip():  # Dask would start a cluster of its own
-        raise InputError("the scheduler's address is empty; give one such as tcp://127.0.0.1:8786")
-    try:
-        return Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
-        raise InputError(f"no Dask scheduler answers at {address} ({error}); check the address") from error
+def checked_trial(code: Digests, point: bytes, trial: int) -> Rows:
+    """A trial in another process. The point comes pickled, since only the same optload is sure to read it right."""
+    check_code(code)
+    rows = run_trial(pickle.loads(point), trial)
+    check_code(code)  # a solver can import a helper while it runs
+    return rows
+
+
+def worker_failure(error: Exception) -> SolverError:
+    return SolverError(f"a worker failed ({type(error).__name__}: {error}); {RESUME}")
+
+
+def _edited_during_run(error: OtherCodeError) -> SolverError:
+    return SolverError(
+        f"a file was edited during the run: a process {error}. Finished trials are kept; in a new Python process, "
+        "resume with the edit undone, or start again with --overwrite"
+    )
 
 
 def _follow_parent() -> None:

@@ -1,6 +1,7 @@
 """Configs, and ways to start and watch a run."""
 
 import csv
+import itertools
 import subprocess
 import sys
 import time
@@ -41,8 +42,10 @@ def results(folder):
 
 
 @contextmanager
-def process(*arguments):
-    with subprocess.Popen([sys.executable, "-m", *map(str, arguments)], stderr=subprocess.DEVNULL) as running:
+def process(*arguments, **options):
+    with subprocess.Popen(
+        [sys.executable, "-m", *map(str, arguments)], stderr=subprocess.DEVNULL, **options
+    ) as running:
         try:
             yield running
         finally:
@@ -54,3 +57,71 @@ def wait_for_rows(folder, count):
     while not path.exists() or path.read_text().count("\n") < count:
         assert time.monotonic() < deadline, "no rows came"
         time.sleep(0.01)
+
+
+SOLVER = """
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import optload as ol
+
+from . import helper
+
+
+@dataclass
+class Mine(ol.Solver):
+    edit: str = ""  # a module that is edited while the run is under way
+    seconds: float = 0
+
+    def solve(self, problem):
+        if self.edit:
+            with Path(__file__).with_name(self.edit + ".py").open("a") as file:
+                file.write("VERSION = 2\\n")
+        from . import late
+
+        time.sleep(self.seconds)
+        return ol.Proposal(ol.solve(problem).bits, iterations={"version": VERSION * helper.VERSION * late.VERSION})
+
+
+VERSION = 1
+"""
+
+
+class Plugin:
+    """A package as pip leaves it. Its solver reports 1 iteration, or more if it runs edited code."""
+
+    numbers = itertools.count()
+
+    def __init__(self, site, name=None):
+        self.site, self.name = site, name or f"mine{next(self.numbers)}"
+        self.folder, info = site / self.name, site / f"{self.name}-1.dist-info"
+        self.folder.mkdir(parents=True)
+        info.mkdir()
+        (info / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {self.name}\nVersion: 1\n")
+        (info / "entry_points.txt").write_text(f"[optload.solvers]\n{self.name} = {self.name}.solver:Mine\n")
+        for module, text in {
+            "__init__": "",
+            "solver": SOLVER,
+            "helper": "VERSION = 1\n",
+            "late": "VERSION = 1\n",
+        }.items():
+            (self.folder / f"{module}.py").write_text(text)
+
+    def edit(self, module):
+        with (self.folder / f"{module}.py").open("a") as file:
+            file.write("VERSION = 2\n")
+
+    def config(self, trials=3, **options):
+        channel = {"model": "rayleigh", "tones": 8, "psdnr_db": 30}
+        return {
+            "trials": trials,
+            "channel": channel,
+            "problem": {"rate": 20},
+            "solver": [{"name": self.name, **options}],
+        }
+
+
+def versions(folder):
+    """Which versions of a Plugin produced the rows."""
+    return {int(row["iterations"]) for row in results(folder)}

@@ -1,0 +1,132 @@
+"""Trials on a Dask cluster. Dask waits without end for workers and trusts them, so both are checked here."""
+
+import logging
+import pickle
+import time
+from collections.abc import Callable
+from concurrent.futures import CancelledError, Future
+from contextlib import suppress
+from typing import Any
+
+from optload.errors import InputError, OptloadError, SolverError
+from optload.experiments.same_code import Digests, OtherCodeError, check_code
+from optload.experiments.workers import RESUME, Pool, Rows, worker_failure
+from optload.text.escape import printable
+
+CONNECT_SECONDS = 10
+PATIENCE_SECONDS = 30  # for a first worker to come or come back, and for a busy scheduler to answer
+
+
+class Cluster(Pool):
+    """A connection to the scheduler at `address`, whose workers have all loaded `code`."""
+
+    def __init__(self, code: Digests, address: str) -> None:
+        self.code, self._address = code, address
+        self._client = _connect(address)
+        self._executor = self._client.get_executor(pure=False)
+        self._empty_since: float | None = None
+        try:
+            self._wait_for_a_worker()
+            if refusal := self._refusal():
+                raise refusal
+            self.size = max(8, self._threads())
+        except BaseException:
+            self.close()
+            raise
+
+    def submit(self, function: Callable[..., Rows], *arguments: object) -> Future[Rows]:
+        return self._executor.submit(pickle.loads, _sealed(function, *arguments))
+
+    def watch(self) -> None:
+        if self._threads():
+            self._empty_since = None
+        elif self._empty_since is None:
+            self._empty_since = time.monotonic()
+            logging.getLogger("optload").warning(
+                "the Dask cluster at %s has no workers; waiting up to %g s", printable(self._address), PATIENCE_SECONDS
+            )
+        elif time.monotonic() - self._empty_since > PATIENCE_SECONDS:
+            raise SolverError(
+                f"the Dask cluster at {self._address} has no workers; "
+                f"start one with `dask worker {self._address}`; {RESUME}"
+            )
+
+    def explain(self, error: Exception) -> OptloadError:
+        if isinstance(error, CancelledError) or self._client.status != "running":
+            return self._lost()
+        # A worker that joined late shows itself only by the trial that it refuses.
+        return self._refusal() or _unfit("that has since left", error) or worker_failure(error)
+
+    def close(self) -> None:
+        with suppress(OSError):  # a scheduler that is lost cannot be told
+            self._client.close(timeout=2)
+
+    def _wait_for_a_worker(self) -> None:
+        self.watch()
+        if self._empty_since is not None:
+            demand = self._client.submit(int, pure=False)  # an adaptive cluster starts workers only for a task
+            while self._empty_since is not None:
+                time.sleep(0.2)
+                self.watch()
+            demand.release()
+
+    def _threads(self) -> int:
+        if self._client.status != "running":
+            raise self._lost()
+        try:
+            return sum(self._client.nthreads(callback_timeout=PATIENCE_SECONDS).values())
+        except Exception as error:  # its kind depends on how far the connection has closed
+            raise self._lost() from error
+
+    def _refusal(self) -> SolverError | None:
+        """Why one of the workers cannot take part. One that does not answer is left to the check in each trial."""
+        with suppress(OSError, CancelledError):
+            check = _sealed(check_code, self.code)
+            answers = self._client.run(pickle.loads, check, on_error="return", callback_timeout=PATIENCE_SECONDS)
+            for worker, answer in sorted(answers.items()):
+                if refusal := _unfit(worker, answer):
+                    return refusal
+        return None
+
+    def _lost(self) -> SolverError:
+        return SolverError(f"lost the Dask scheduler at {self._address}; check that it runs; {RESUME}")
+
+
+def _unfit(worker: str, answer: object) -> SolverError | None:
+    if isinstance(answer, OtherCodeError):
+        fault = str(answer)
+    elif isinstance(answer, ImportError):
+        fault = f"lacks optload, or has another version of it ({answer})"
+    else:
+        return None
+    return SolverError(
+        f"the Dask worker {worker} {fault}; give every worker the same optload and plugins as here, "
+        f"and restart the workers; {RESUME}"
+    )
+
+
+def _sealed(function: Callable[..., object], *arguments: object) -> bytes:
+    """Bytes that make the call when they are unpickled.
+
+    Dask unpickles a task on the scheduler, and again in a worker's network code, where a missing optload is a
+    crash. Sealed, the task is just `pickle.loads`: the scheduler needs no optload, and a worker reports its lack.
+    """
+
+    class Call:
+        def __reduce__(self) -> tuple[Callable[..., object], tuple[object, ...]]:
+            return function, arguments
+
+    return pickle.dumps(Call())
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise InputError("a scheduler needs Dask; run: pip install 'optload[cluster]'") from error
+    if not address.strip():  # Dask would start a cluster of its own
+        raise InputError("the scheduler's address is empty; give one such as tcp://127.0.0.1:8786")
+    try:
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(f"no Dask scheduler answers at {address} ({error}); check the address") from error
