@@ -1,5 +1,6 @@
 """Trials on a Dask cluster. Dask waits without end for workers and trusts them, so both are checked here."""
 
+import asyncio
 import logging
 import pickle
 import time
@@ -23,7 +24,6 @@ class Cluster(Pool):
     def __init__(self, code: Digests, address: str) -> None:
         self.code, self._address = code, address
         self._client = _connect(address)
-        self._executor = self._client.get_executor(pure=False)
         self._empty_since: float | None = None
         try:
             self._wait_for_a_worker()
@@ -35,7 +35,13 @@ class Cluster(Pool):
             raise
 
     def submit(self, function: Callable[..., Rows], *arguments: object) -> Future[Rows]:
-        return self._executor.submit(pickle.loads, _sealed(function, *arguments))
+        task = self._client.submit(pickle.loads, _sealed(function, *arguments), pure=False)
+
+        async def rows() -> Rows:
+            return await task
+
+        # Dask's own executor prints a traceback and drops the future if the connection ends during a fetch.
+        return asyncio.run_coroutine_threadsafe(rows(), self._client.loop.asyncio_loop)
 
     def watch(self) -> None:
         if self._threads():
@@ -58,8 +64,14 @@ class Cluster(Pool):
         return self._refusal() or _unfit("that has since left", error) or worker_failure(error)
 
     def close(self) -> None:
-        with suppress(OSError):  # a scheduler that is lost cannot be told
-            self._client.close(timeout=2)
+        # Dask logs a traceback for what the closing cuts short, which would bury the reason that the run ended.
+        log, silence = logging.getLogger("distributed.client"), lambda record: False
+        log.addFilter(silence)
+        try:
+            with suppress(OSError):  # a scheduler that is lost cannot be told
+                self._client.close(timeout=2)
+        finally:
+            log.removeFilter(silence)
 
     def _wait_for_a_worker(self) -> None:
         self.watch()
