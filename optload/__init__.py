@@ -1,6 +1,7 @@
 """Bit loading for multicarrier links: choose how many bits each tone carries, and know how good that is.
 
-The names below, `optload.models` and `optload.testing` are the public interface. Other modules are private.
+The names below, `optload.models`, `optload.plugin` and `optload.testing` are the public interface. Other modules are
+private.
 """
 
 from optload import models
@@ -11,6 +12,7 @@ from optload.formats.read import read_channel
 from optload.link.qam import qam_ber, qam_log10_ber
 from optload.link.snr_gap import snr_gap_for
 from optload.problems.ber import MaxRateAtBer, MinBer
+from optload.problems.form import Form
 from optload.problems.margin import MaxMargin
 from optload.problems.power import MaxRate, MinPower
 from optload.problems.problem import Problem
@@ -26,6 +28,7 @@ __all__ = [
     "Channel",
     "Comparison",
     "DeclinedError",
+    "Form",
     "InfeasibleError",
     "InputError",
     "MaxMargin",

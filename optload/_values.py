@@ -116,7 +116,25 @@ def quantity(value: str | float, name: str, unit: str) -> float:
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
-    """The end of a message about an unknown `word`: the closest choice, then all of them."""
+    """The end of a message about an unknown word.
+
+    Parameters
+    ----------
+    word
+        What the user wrote.
+    choices
+        What they could have written.
+
+    Returns
+    -------
+    str
+        The closest choice, if one is close, and then all of them.
+
+    Examples
+    --------
+    >>> suggest("gredy", ["greedy", "dp"])
+    "did you mean 'greedy'? choose from greedy, dp"
+    """
     from difflib import get_close_matches
 
     names = list(choices)

@@ -19,6 +19,8 @@ import numpy as np
 from optload.channels.channel import Channel
 from optload.errors import DeclinedError, InfeasibleError, InputError
 from optload.problems.ber import MaxRateAtBer, MinBer
+from optload.problems.describe import source
+from optload.problems.goal import RATE
 from optload.problems.margin import MaxMargin
 from optload.problems.power import MaxRate, MinPower
 from optload.problems.problem import Problem
@@ -45,9 +47,9 @@ def check_solver(solver: str | Solver, *, exact: bool = False, cases: int = 30, 
         except DeclinedError:
             continue
         except Exception as error:
-            raise AssertionError(f"{type(error).__name__}: {error}\non {_source(problem)}") from error
+            raise AssertionError(f"{type(error).__name__}: {error}\non {source(problem)}") from error
         if fault:
-            raise AssertionError(f"{fault}\non {_source(problem)}")
+            raise AssertionError(f"{fault}\non {source(problem)}")
         solved += problem._target_rate != 0  # rate 0 never reaches a solver
     if not solved:
         raise AssertionError("the solver declined every problem")
@@ -56,7 +58,7 @@ def check_solver(solver: str | Solver, *, exact: bool = False, cases: int = 30, 
 
 def brute_force(problem: Problem) -> Solution:
     """The best allocation, by trying them all; for MaxRate, the one of least power. For a few tones only."""
-    choices = [np.array(problem.levels)[allowed].tolist() for allowed in problem.allowed()[:100]]
+    choices = [np.array(problem.levels)[allowed].tolist() for allowed in problem.log_costs()[:100] < np.inf]
     if len(problem.channel) > 100 or math.prod(map(len, choices)) > _MOST_ALLOCATIONS:
         raise InputError(f"brute force stops at {_MOST_ALLOCATIONS:,} allocations; use fewer tones or levels")
     rate = problem._target_rate
@@ -74,7 +76,11 @@ def _fault(problem: Problem, solver: str | Solver, exact: bool) -> str | None:
     least = problem.loss(best.bits)
     slack = BOUND_SLACK + (1e-13 * abs(least) if math.isfinite(least) else 0)
     if solution.status is Status.OPTIMAL:
-        wasteful = isinstance(problem, MaxRate) and solution.total_power > best.total_power * (1 + BOUND_SLACK)
+        wasteful = (
+            problem.cost == "power"
+            and problem._goal is RATE
+            and solution.total_power > best.total_power * (1 + BOUND_SLACK)
+        )
         if problem.loss(solution.bits) > least + slack or wasteful:
             return f"{solution.bits.tolist()} is called optimal, but {best.bits.tolist()} is better"
     elif exact:
@@ -121,11 +127,3 @@ def _five_ways(channel: Channel, rate: int, levels: Any, mask: Any, gap: Any, bu
     for cap in (mask, math.inf):
         with suppress(InfeasibleError):
             yield MinPower(channel, rate, levels=levels, snr_gap_db=gap, mask=cap)
-
-
-def _source(problem: Problem) -> str:
-    """Python that builds the problem again."""
-    values = {name: getattr(problem, name, None) for name in ("rate", "ber", "levels", "budget")}
-    values |= {"mask": np.asarray(problem.mask).tolist(), "snr_gap_db": problem.snr_gap_db or None}
-    arguments = ", ".join(f"{name}={value!r}" for name, value in values.items() if value is not None)
-    return f"{type(problem).__name__}(Channel({problem.channel.snr.tolist()}), {arguments.replace('inf', 'math.inf')})"

@@ -63,7 +63,7 @@ def solve(
     except Exception as error:  # a plugin's fault
         raise SolverError(f"{name} failed with {crash_report(error)}") from error
     _write_files(solution, capture, file, output, plot)
-    if solution.margin_db < 0 and isinstance(problem, optload.MaxMargin):
+    if solution.margin_db < 0 and problem.form is optload.Form.LEAST_WORST:
         _notice("the margin is negative, so the channel cannot carry this rate at this SNR gap")
     symbol_rate = posing.symbols_per_second(capture.channel)
     if json:

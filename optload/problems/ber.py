@@ -1,71 +1,151 @@
 """Problems judged by the bit-weighted mean BER, with every loaded tone at its mask."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 from importlib import import_module
+from typing import ClassVar
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from optload._values import Floats, Ints, number, whole
+from optload._immutable import set_fields
+from optload._values import Floats, Ints, number
 from optload.channels.channel import Channel
 from optload.link.qam import log_errors
-from optload.problems.goal import BER, RATE
+from optload.problems.form import Cost, Form
+from optload.problems.goal import BER
+from optload.problems.levels import ALL_LEVELS, require_reachable
+from optload.problems.limits import Mask, margin_db_at, require_finite_mask
 from optload.problems.problem import Problem
 from optload.problems.rounding import sum_limit, with_rounding
 
 
 class _ByBer(Problem):
-    def __init__(self, channel: Channel, levels: Iterable[int], mask: ArrayLike, rate: int | None) -> None:
-        super().__init__(channel, levels, mask, rate=rate)
-        self._require_finite_mask("give a finite mask")
+    cost: ClassVar[Cost] = "errors"
+    _mask_bars_levels = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_finite_mask(self, "give a finite mask")
         import_module("scipy.special")  # now, so that no solver's time includes the import
 
     def log_costs(self) -> Floats:
+        """A table of ln(bits × BER), the wrong bits that a tone is expected to have in one symbol."""
         snr = self.masked_snr[self.usable]
         table = np.full((len(self.levels), len(self.channel)), np.inf)
         table[0] = -np.inf
         for row, level in zip(table[1:], self.levels[1:], strict=True):
             row[self.usable] = log_errors(level, snr)
-        return table.T
+        return np.where(self.allowed(), table.T, np.inf) if self.cost == "own" else table.T
+
+    def _power(self, bits: Ints) -> Floats:
+        return np.where(bits > 0, self.mask, 0.0)
+
+    def _margin_db(self, bits: Ints) -> float:
+        return margin_db_at(float(self._needed_by(bits, self.masked_snr).max()))
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class MinBer(_ByBer):
-    """Carry exactly `rate` bits with the least mean BER."""
+    """Carry exactly `rate` bits with the least mean BER, Σ bits·BER / Σ bits, of uncoded QAM.
 
+    Every loaded tone sends its mask.
+
+    Parameters
+    ----------
+    channel
+        The SNR of each tone.
+    rate
+        The bits in one multicarrier symbol.
+    levels
+        The bit counts that a tone may carry. 0 is always one of them. Default: 0 to 15.
+    mask
+        The power of a loaded tone, where 1 is the power at which its SNR was measured: one number, or one a tone.
+        0 notches a tone. Default: 1.
+
+    Raises
+    ------
+    InfeasibleError
+        If the levels cannot sum to `rate`. It names the nearest rates that they can.
+    InputError
+        If an argument is not valid.
+
+    Examples
+    --------
+    >>> import optload as ol
+    >>> ol.solve(ol.MinBer(ol.Channel.from_db([30, 25, 20, 8]), rate=18)).bits
+    array([7, 6, 4, 1])
+    """
+
+    form = Form.LEAST_TOTAL
+    _built_in_goal = BER
+
+    channel: Channel
     rate: int
-    _goal = BER
+    _: KW_ONLY
+    levels: Sequence[int] = ALL_LEVELS
+    mask: Mask = 1
 
-    def __init__(self, channel: Channel, rate: int, *, levels: Iterable[int] = range(16), mask: ArrayLike = 1) -> None:
-        vars(self).update(rate=whole(rate, "rate"))
-        super().__init__(channel, levels, mask, self.rate)
-        self._require_reachable(self.rate)
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_reachable(self.levels, self._usable_count, self.rate)
 
-    def loss(self, bits: Ints) -> float:
+    def _loss(self, bits: Ints) -> float:
         return self._log10_ber(bits)
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class MaxRateAtBer(_ByBer):
-    """Carry the most bits with a mean BER of at most `ber`."""
+    """Carry the most bits with a mean BER, Σ bits·BER / Σ bits, of at most `ber`, for uncoded QAM.
 
+    Every loaded tone sends its mask. Only the mean is limited, so single tones can be worse than `ber`.
+
+    Parameters
+    ----------
+    channel
+        The SNR of each tone.
+    ber
+        The highest mean BER, from 1e-300 to 0.5.
+    levels
+        The bit counts that a tone may carry. 0 is always one of them. Default: 0 to 15.
+    mask
+        The power of a loaded tone, where 1 is the power at which its SNR was measured: one number, or one a tone.
+        0 notches a tone. Default: 1.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid.
+
+    Examples
+    --------
+    >>> import optload as ol
+    >>> ol.solve(ol.MaxRateAtBer(ol.Channel.from_db([30, 25, 20, 8]), ber=1e-3)).bits
+    array([8, 6, 5, 1])
+    """
+
+    form = Form.MOST_RATE
+
+    channel: Channel
     ber: float
-    allowance = 0.0
-    _goal = RATE
+    _: KW_ONLY
+    levels: Sequence[int] = ALL_LEVELS
+    mask: Mask = 1
 
-    def __init__(self, channel: Channel, ber: float, *, levels: Iterable[int] = range(16), mask: ArrayLike = 1) -> None:
-        vars(self).update(ber=number(ber, "ber", 1e-300, 0.5))
-        super().__init__(channel, levels, mask, None)
+    def __post_init__(self) -> None:
+        set_fields(self, {"ber": number(self.ber, "ber", 1e-300, 0.5)})
+        super().__post_init__()
+
+    @property
+    def allowance(self) -> float:
+        """0, since a tone that is better than the target spends less than nothing."""
+        return 0.0
 
     def spending(self) -> Floats:
-        """Table whose chosen entries must sum to at most `allowance`: bits × (BER / target − 1)."""
+        """A table of bits × (BER / target − 1), whose chosen entries must sum to at most 0."""
         return np.exp(self.log_costs() - math.log(with_rounding(self.ber))) - self.levels
 
-    def violation(self, bits: Ints) -> str | None:
-        if reason := super().violation(bits):
-            return reason
+    def _broken_limit(self, bits: Ints) -> str | None:
         if (log10_ber := self._log10_ber(bits)) > math.log10(sum_limit(with_rounding(self.ber))):
             return f"its BER of {10**log10_ber:.6e} is above the target {self.ber:.6e}"
         return None
-
-    def loss(self, bits: Ints) -> float:
-        return -float(bits.sum())

@@ -1,14 +1,16 @@
 """Constellation sets, and the rates that they can add up to."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import islice
 
 import numpy as np
 
 from optload._values import Bools, flattened, whole
-from optload.errors import InputError
+from optload.errors import InfeasibleError, InputError
 from optload.link.qam import MAX_BITS
+
+ALL_LEVELS = range(16)
 
 
 def parse_levels(levels: Iterable[int]) -> tuple[int, ...]:
@@ -36,7 +38,27 @@ def even_step(levels: tuple[int, ...]) -> int | None:
     return levels[1] if levels == tuple(range(0, levels[-1] + 1, levels[1])) else None
 
 
-def reachable_rates(levels: tuple[int, ...], allowed: Bools) -> int:
+def require_reachable(levels: Sequence[int], tones: int, rate: int) -> None:
+    """Raise InfeasibleError unless so many usable tones, each free to take any level, can carry `rate`."""
+    step, top = even_step(levels), levels[-1]
+    if rate > tones * top:
+        raise _infeasible(rate, f"is too high for {tones} usable tones of at most {top} bits", (tones * top,))
+    if step is None:
+        reason = f"is not a sum of the levels {list(levels)} over {tones} usable tones"
+        require_among(levels, np.broadcast_to(True, (tones, len(levels))), rate, reason)
+    elif rate % step:
+        below = rate - rate % step
+        raise _infeasible(rate, f"is not a multiple of the step {step}", (below, below + step))
+
+
+def require_among(levels: Sequence[int], allowed: Bools, rate: int, reason: str) -> None:
+    """Raise InfeasibleError, for this reason, unless the `allowed` levels of the tones can sum to `rate`."""
+    rates = reachable_rates(levels, allowed)
+    if not rates >> rate & 1:
+        raise _infeasible(rate, reason, _nearest_rates(rates, rate))
+
+
+def reachable_rates(levels: Sequence[int], allowed: Bools) -> int:
     """A bit set with bit R raised if the tones can carry R in all; `allowed` is tones × levels."""
     codes, counts = np.unique(allowed @ (1 << np.array(levels)), return_counts=True)
     rates = 1
@@ -56,9 +78,14 @@ def reachable_rates(levels: tuple[int, ...], allowed: Bools) -> int:
     return rates
 
 
-def nearest_rates(rates: int, rate: int) -> tuple[int, ...]:
+def _nearest_rates(rates: int, rate: int) -> tuple[int, ...]:
     """The members of the bit set `rates` just below and just above `rate`."""
     if rate >= rates.bit_length():
         return (rates.bit_length() - 1,)
     above = rates >> rate
     return (rates & ((1 << rate) - 1)).bit_length() - 1, rate + (above & -above).bit_length() - 1
+
+
+def _infeasible(rate: int, reason: str, nearest: tuple[int, ...]) -> InfeasibleError:
+    can_be_met = "rate that can be met is" if len(nearest) == 1 else "rates that can be met are"
+    return InfeasibleError(f"rate {rate} {reason}; the nearest {can_be_met} {' and '.join(map(str, nearest))}", nearest)

@@ -1,8 +1,9 @@
 """The power limits and SNR gaps that problems take."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +15,7 @@ from optload.errors import InputError
 _LEAST_POWER, _MOST_POWER = 1e-30, 1e30
 MOST_DB = 300
 
+Mask = float | Sequence[float] | Floats
 SnrGap = float | Mapping[int, float]
 
 
@@ -28,6 +30,15 @@ def parse_mask(mask: ArrayLike, tones: int) -> float | Floats:
     valid = (values == 0) | (values == np.inf) | ((values >= _LEAST_POWER) & (values <= _MOST_POWER))
     refuse(~valid, values, "mask", "it is a linear power from 1e-30 to 1e30, 0 to notch a tone, inf for none")
     return float(values[0]) if single else read_only(values)
+
+
+def require_finite_mask(problem: Any, remedy: str) -> None:
+    if problem.mask == math.inf if isinstance(problem.mask, float) else np.isinf(problem.masked_snr).any():
+        raise InputError(f"{type(problem).__name__} has no optimum with an infinite mask; {remedy}")
+
+
+def margin_db_at(inverse_margin: float) -> float:
+    return -10 * math.log10(inverse_margin) + 0.0 if inverse_margin else math.inf  # + 0.0 turns -0.0 into 0.0
 
 
 def parse_budget(budget: float | None) -> float | None:
@@ -47,7 +58,7 @@ def parse_snr_gap(snr_gap_db: SnrGap, levels: tuple[int, ...]) -> SnrGap:
     return gaps[levels[1]] if len(set(gaps.values())) == 1 else ReadOnlyDict(gaps)
 
 
-def required_snr(levels: tuple[int, ...], snr_gap_db: SnrGap, margin_db: float) -> Floats:
+def required_snr(levels: Sequence[int], snr_gap_db: SnrGap, margin_db: float) -> Floats:
     """The SNR at the receiver that each bit count from 0 to the top level needs; inf if it is no level."""
     gaps = tuple(snr_gap_db.values()) if isinstance(snr_gap_db, dict) else snr_gap_db
     return _required_snr(levels, gaps, margin_db)

@@ -1,61 +1,98 @@
 """Margin maximisation."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import ClassVar
 
-from numpy.typing import ArrayLike
+import numpy as np
 
-from optload._values import Floats, Ints, whole
+from optload._values import Floats, Ints
 from optload.channels.channel import Channel
+from optload.problems.form import Cost, Form
 from optload.problems.goal import MARGIN
-from optload.problems.limits import SnrGap
+from optload.problems.levels import ALL_LEVELS, require_reachable
+from optload.problems.limits import Mask, SnrGap, margin_db_at, require_finite_mask
 from optload.problems.problem import Problem
 from optload.problems.rounding import fit_limits
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class MaxMargin(Problem):
-    """Carry exactly `rate` bits, and maximise the least margin over the loaded tones.
+    """Carry exactly `rate` bits, with the largest margin on the worst loaded tone.
 
-    Without a budget every loaded tone sends at its mask. With one, each sends what it needs for a common
-    margin, which is the lesser of what the mask and the budget permit.
+    A tone with b bits and the power p has the margin p·snr / (gap·(2^b − 1)). Without a budget every loaded tone
+    sends its mask. With one, each sends what it needs for a common margin, which is the lesser of what the mask
+    and the budget permit. The margin can be negative.
+
+    Parameters
+    ----------
+    channel
+        The SNR of each tone.
+    rate
+        The bits in one multicarrier symbol.
+    levels
+        The bit counts that a tone may carry. 0 is always one of them. Default: 0 to 15.
+    snr_gap_db
+        The SNR gap in dB: one number, or a mapping from level to gap. Default: 0, for a margin over capacity.
+    mask
+        The most power on a tone, where 1 is the power at which its SNR was measured: one number, or one a tone.
+        0 notches a tone, and inf lifts the limit. Default: 1.
+    budget
+        The most power over all tones, in the unit of the mask. Default: None, for no limit.
+
+    Raises
+    ------
+    InfeasibleError
+        If the levels cannot sum to `rate`. It names the nearest rates that they can.
+    InputError
+        If an argument is not valid, or if neither a mask nor a budget limits the power.
+
+    Examples
+    --------
+    >>> import optload as ol
+    >>> ol.solve(ol.MaxMargin(ol.Channel.from_db([30, 25, 20, 8]), rate=14))
+    Solution(threshold, optimal, rate=14, margin_db=10.0864, bits=[6 5 3 0])
     """
 
-    rate: int
-    _goal = MARGIN
+    form = Form.LEAST_WORST
+    cost: ClassVar[Cost] = "power"
+    _built_in_goal = MARGIN
+    _mask_bars_levels = False
 
-    def __init__(
-        self,
-        channel: Channel,
-        rate: int,
-        *,
-        levels: Iterable[int] = range(16),
-        snr_gap_db: SnrGap = 0,
-        mask: ArrayLike = 1,
-        budget: float | None = None,
-    ) -> None:
-        vars(self).update(rate=whole(rate, "rate"))
-        super().__init__(channel, levels, mask, rate=self.rate, snr_gap_db=snr_gap_db, budget=budget)
+    channel: Channel
+    rate: int
+    _: KW_ONLY
+    levels: Sequence[int] = ALL_LEVELS
+    snr_gap_db: SnrGap = 0
+    mask: Mask = 1
+    budget: float | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
         if self.budget is None:
-            self._require_finite_mask("give a finite mask or a budget")
-        self._require_reachable(self.rate)
+            require_finite_mask(self, "give a finite mask or a budget")
+        require_reachable(self.levels, self._usable_count, self.rate)
 
     def mask_shares(self) -> Floats:
-        """Table of the share of its mask that a tone needs for a margin of 0 dB: its inverse margin."""
+        """A table of the share of its mask that a tone needs for a margin of 0 dB, which is its inverse margin."""
         return self._needed_over(self.masked_snr)
 
-    def budget_share(self, bits: Ints) -> float:
-        """The share of the budget that `bits` needs for a margin of 0 dB; 0 without a budget."""
-        if self.budget is None:
-            return 0.0
-        return float(self._needed_by(bits, self.channel.snr).sum()) / self.budget
+    def worst_costs(self) -> Floats:
+        """The table of `mask_shares`, with inf where a level is not allowed."""
+        shares = self.mask_shares()
+        return np.where(self.log_costs() < np.inf, shares, np.inf) if self.cost == "own" else shares
 
-    def loss(self, bits: Ints) -> float:
+    def _loss(self, bits: Ints) -> float:
         return -self._margin_db(bits)
 
+    def _margin_db(self, bits: Ints) -> float:
+        return margin_db_at(self._inverse_margin(bits))
+
     def _inverse_margin(self, bits: Ints) -> float:
-        return max(super()._inverse_margin(bits), self.budget_share(bits))
+        return max(float(self._needed_by(bits, self.masked_snr).max()), self.budget_share(bits))
 
     def _power(self, bits: Ints) -> Floats:
         if self.budget is None or not self.rate:
-            return super()._power(bits)
-        power = self._needed_by(bits, self.channel.snr) / self._inverse_margin(bits)
-        return fit_limits(power, bits > 0, self.mask, self.budget)
+            return np.where(bits > 0, self.mask, 0.0)
+        power = super()._power(bits) / self._inverse_margin(bits)
+        return fit_limits(power, bits > 0, self.mask, self.budget if self.cost == "power" else None)

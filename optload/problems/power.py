@@ -1,114 +1,139 @@
 """Problems at a fixed margin, in which each tone sends just the power that its bits need."""
 
-import math
-from collections.abc import Iterable
-from functools import cached_property
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import ClassVar
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from optload._immutable import read_only
-from optload._values import Bools, Floats, Ints, number, whole
+from optload._values import Floats, Ints
 from optload.channels.channel import Channel
-from optload.problems.goal import POWER, RATE
-from optload.problems.levels import nearest_rates, reachable_rates
-from optload.problems.limits import MOST_DB, SnrGap
-from optload.problems.problem import Problem, infeasible
+from optload.problems.form import Cost, Form
+from optload.problems.goal import POWER
+from optload.problems.levels import ALL_LEVELS, require_among, require_reachable
+from optload.problems.limits import Mask, SnrGap
+from optload.problems.problem import Problem
 from optload.problems.rounding import fit_limits, sum_limit, with_rounding
 
 
-class _FixedMargin(Problem):
-    margin_db: float
+class _AtFixedMargin(Problem):
+    cost: ClassVar[Cost] = "power"
 
-    @cached_property
-    def max_bits(self) -> Ints:
-        # A level's own gap can make it cheaper than a lower level, so look at the least need from here up.
-        least_need = np.minimum.accumulate(self.required_snr[::-1])[::-1]
-        return read_only(np.searchsorted(least_need[1:], with_rounding(self.masked_snr), side="right"))
-
-    def allowed(self) -> Bools:
-        return self.required_snr[list(self.levels)] <= with_rounding(self.masked_snr)[:, None]
-
-    def violation(self, bits: Ints) -> str | None:
-        if reason := super().violation(bits):
-            return reason
+    def _broken_limit(self, bits: Ints) -> str | None:
         if (over := self.required_snr.take(bits) > with_rounding(self.masked_snr)).any():
             return f"tone {np.argmax(over)} needs more power than its mask"
-        if self.budget and (total := self._total_power(bits)) > sum_limit(with_rounding(self.budget)):
+        if self.budget and (total := self._total_power(bits)) > sum_limit(self.allowance):
             return f"it needs a power of {total:.12g}, more than the budget {self.budget:.12g}"
         return None
 
     def _total_power(self, bits: Ints) -> float:
-        return float(self._needed_by(bits, self.channel.snr).sum())
+        return float(super()._power(bits).sum())
 
     def _power(self, bits: Ints) -> Floats:
-        return fit_limits(self._needed_by(bits, self.channel.snr), bits > 0, self.mask, self.budget)
-
-    def _margin_db(self, bits: Ints) -> float:
-        return self.margin_db if bits.any() else math.inf
+        return fit_limits(super()._power(bits), bits > 0, self.mask, self.budget if self.cost == "power" else None)
 
 
-class MinPower(_FixedMargin):
-    """Carry exactly `rate` bits at a margin of `margin_db`, with the least total power."""
+@dataclass(frozen=True, eq=False, repr=False)
+class MinPower(_AtFixedMargin):
+    """Carry exactly `rate` bits at a margin of `margin_db`, with the least total power.
 
+    A tone with b bits sends the power margin·gap·(2^b − 1) / snr, which must be within its mask.
+
+    Parameters
+    ----------
+    channel
+        The SNR of each tone.
+    rate
+        The bits in one multicarrier symbol.
+    levels
+        The bit counts that a tone may carry. 0 is always one of them. Default: 0 to 15.
+    snr_gap_db
+        The SNR gap in dB: one number, or a mapping from level to gap. Default: 0, as for capacity.
+    margin_db
+        The margin in dB that every loaded tone keeps. Default: 0.
+    mask
+        The most power on a tone, where 1 is the power at which its SNR was measured: one number, or one a tone.
+        0 notches a tone, and inf lifts the limit. Default: 1.
+
+    Raises
+    ------
+    InfeasibleError
+        If `rate` cannot be met within the mask. It names the nearest rates that can.
+    InputError
+        If an argument is not valid.
+
+    Examples
+    --------
+    >>> import optload as ol
+    >>> ol.solve(ol.MinPower(ol.Channel([100, 10]), rate=6))
+    Solution(threshold, optimal, rate=6, total_power=0.41, bits=[5 1])
+    """
+
+    form = Form.LEAST_TOTAL
+    _built_in_goal = POWER
+
+    channel: Channel
     rate: int
-    _goal = POWER
+    _: KW_ONLY
+    levels: Sequence[int] = ALL_LEVELS
+    snr_gap_db: SnrGap = 0
+    margin_db: float = 0
+    mask: Mask = 1
 
-    def __init__(
-        self,
-        channel: Channel,
-        rate: int,
-        *,
-        levels: Iterable[int] = range(16),
-        snr_gap_db: SnrGap = 0,
-        margin_db: float = 0,
-        mask: ArrayLike = 1,
-    ) -> None:
-        vars(self).update(rate=whole(rate, "rate"), margin_db=number(margin_db, "margin_db", -MOST_DB, MOST_DB))
-        super().__init__(channel, levels, mask, rate=self.rate, snr_gap_db=snr_gap_db, margin_db=self.margin_db)
-        self._require_within_mask()
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.step and isinstance(self.snr_gap_db, float) and self.rate <= self.max_bits.sum():
+            return require_reachable(self.levels, self._usable_count, self.rate)
+        allowed = Problem.allowed(self)
+        if allowed[self.usable].all():
+            require_reachable(self.levels, self._usable_count, self.rate)
+        reason = f"cannot be met within the mask at a margin of {self.margin_db:g} dB"
+        return require_among(self.levels, allowed, self.rate, reason)
 
-    def loss(self, bits: Ints) -> float:
+    def _loss(self, bits: Ints) -> float:
         return POWER.loss(self._total_power(bits))
 
-    def _require_within_mask(self) -> None:
-        plain = self.step and isinstance(self.snr_gap_db, float)
-        if plain and self.rate <= self.max_bits.sum():
-            return self._require_reachable(self.rate)
-        allowed = self.allowed()
-        rates = reachable_rates(self.levels, allowed)
-        if not rates >> self.rate & 1:
-            if allowed[self.usable].all():
-                self._require_reachable(self.rate)
-            reason = f"cannot be met within the mask at a margin of {self.margin_db:g} dB"
-            raise infeasible(self.rate, reason, nearest_rates(rates, self.rate))
 
+@dataclass(frozen=True, eq=False, repr=False)
+class MaxRate(_AtFixedMargin):
+    """Carry the most bits at a margin of `margin_db`, and among such allocations use the least power.
 
-class MaxRate(_FixedMargin):
-    """Carry the most bits at a margin of `margin_db`, and among such allocations use the least power."""
+    A tone with b bits sends the power margin·gap·(2^b − 1) / snr, which must be within its mask.
 
-    _goal = RATE
+    Parameters
+    ----------
+    channel
+        The SNR of each tone.
+    levels
+        The bit counts that a tone may carry. 0 is always one of them. Default: 0 to 15.
+    snr_gap_db
+        The SNR gap in dB: one number, or a mapping from level to gap. Default: 0, as for capacity.
+    margin_db
+        The margin in dB that every loaded tone keeps. Default: 0.
+    mask
+        The most power on a tone, where 1 is the power at which its SNR was measured: one number, or one a tone.
+        0 notches a tone, and inf lifts the limit. Default: 1.
+    budget
+        The most power over all tones, in the unit of the mask. Default: None, for no limit.
 
-    def __init__(
-        self,
-        channel: Channel,
-        *,
-        levels: Iterable[int] = range(16),
-        snr_gap_db: SnrGap = 0,
-        margin_db: float = 0,
-        mask: ArrayLike = 1,
-        budget: float | None = None,
-    ) -> None:
-        vars(self).update(margin_db=number(margin_db, "margin_db", -MOST_DB, MOST_DB))
-        super().__init__(channel, levels, mask, snr_gap_db=snr_gap_db, margin_db=self.margin_db, budget=budget)
+    Raises
+    ------
+    InputError
+        If an argument is not valid.
 
-    @property
-    def allowance(self) -> float:
-        return with_rounding(self.budget) if self.budget else math.inf
+    Examples
+    --------
+    >>> import optload as ol
+    >>> ol.solve(ol.MaxRate(ol.Channel.from_db([30, 25, 20, 8]), snr_gap_db=9.8))
+    Solution(threshold, optimal, rate=14, bits=[6 5 3 0])
+    """
 
-    def spending(self) -> Floats:
-        """Table whose chosen entries must sum to at most `allowance`: the power, inf where not allowed."""
-        return np.where(self.allowed(), self._needed_over(self.channel.snr), np.inf)
+    form = Form.MOST_RATE
 
-    def loss(self, bits: Ints) -> float:
-        return -float(bits.sum())
+    channel: Channel
+    _: KW_ONLY
+    levels: Sequence[int] = ALL_LEVELS
+    snr_gap_db: SnrGap = 0
+    margin_db: float = 0
+    mask: Mask = 1
+    budget: float | None = None

@@ -1,73 +1,147 @@
-"""What all problems share: tones, levels and a mask, the check of an allocation, and its scores."""
+"""What all problems share: tones, levels and limits, the tables of costs, and the check of an allocation."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from optload._immutable import read_only, set_fields
-from optload._values import Bools, Floats, Ints, greatest
+from optload._values import Bools, Floats, Ints, greatest, number, whole
 from optload.channels.channel import Channel
-from optload.errors import InfeasibleError, InputError
+from optload.errors import InputError
 from optload.link.qam import mean_log10_ber
-from optload.problems.goal import Goal
-from optload.problems.levels import even_step, nearest_rates, parse_levels, reachable_rates
-from optload.problems.limits import SnrGap, parse_budget, parse_mask, parse_snr_gap, required_snr
+from optload.problems import own_cost
+from optload.problems.describe import summary
+from optload.problems.form import AT_A_RATE, Cost, Form
+from optload.problems.goal import COST, RATE, Goal
+from optload.problems.levels import ALL_LEVELS, even_step, parse_levels, reachable_rates
+from optload.problems.limits import MOST_DB, Mask, SnrGap, parse_budget, parse_mask, parse_snr_gap, required_snr
+from optload.problems.rounding import with_rounding
 
 
 class Problem:
-    """Base of the five problems. A table, in the methods below, has a row a tone and a column a level."""
+    """A channel, what to optimise on it, and the limits. It checks and scores every allocation.
 
+    This is the base of the five built-in problems, and of your own. A subclass of yours states its `form` and
+    overrides `log_costs`; `dp` and `milp` then solve it exactly. A *table*, in the methods below, is an array
+    with a row a tone and a column a level.
+
+    Parameters
+    ----------
+    channel
+        The SNR of each tone.
+    levels
+        The bit counts that a tone may carry. 0 is always one of them. Default: 0 to 15.
+    mask
+        The most power on a tone, as a ratio to the reference power: one number, or one a tone. Default: no limit.
+    rate
+        The bits in one multicarrier symbol, for a form that fixes them. Default: None.
+    snr_gap_db
+        The SNR gap in dB: one number, or a mapping from level to gap. Default: 0.
+    margin_db
+        The margin in dB that every loaded tone keeps. Default: 0.
+    budget
+        The most total cost, for the form MOST_RATE. Default: None, for no limit.
+
+    Attributes
+    ----------
+    form
+        Which of the mathematical forms the problem has.
+    cost
+        What `log_costs` holds: "power", "errors" (bits × BER), or "own" if a subclass says what.
+    step
+        The spacing of the levels in bits, or None if they are uneven.
+    masked_snr
+        The linear SNR of each tone when it sends its mask.
+    required_snr
+        For each bit count, the linear SNR that it needs at the receiver, with the SNR gap and any fixed margin;
+        inf if it is no level.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid.
+
+    Examples
+    --------
+    >>> import optload as ol
+    >>> class LeastPeakPower(ol.Problem):
+    ...     form = ol.Form.LEAST_WORST
+    >>> ol.solve(LeastPeakPower(ol.Channel([100, 10]), rate=6))
+    Solution(dp, optimal, rate=6, cost=0.3, bits=[4 2])
+    """
+
+    form: Form
+    cost: ClassVar[Cost] = "own"
     channel: Channel
-    levels: tuple[int, ...]  # rising from 0
-    step: int | None  # None if the levels are uneven
-    mask: float | Floats
-    budget: float | None
-    snr_gap_db: SnrGap
-    required_snr: Floats  # at the receiver, for each bit count, with the SNR gap and any fixed margin
-    masked_snr: Floats  # snr × mask
+    levels: Sequence[int] = ALL_LEVELS  # once checked, a tuple that rises from 0
+    mask: Mask = math.inf
+    budget: float | None = None
+    snr_gap_db: SnrGap = 0.0
+    step: int | None
+    masked_snr: Floats
+    required_snr: Floats
+
+    _built_in_goal: ClassVar[Goal]
+    _mask_bars_levels: ClassVar[bool] = True  # or else the margin or the BER gives way
     _usable_count: int
     _target_rate: int | None
-    _goal: ClassVar[Goal]
 
     __setstate__ = set_fields
-
-    def __setattr__(self, name: str, value: object) -> None:
-        raise AttributeError(f"cannot assign to field {name!r}")
 
     def __init__(
         self,
         channel: Channel,
-        levels: Iterable[int],
-        mask: ArrayLike,
+        levels: Iterable[int] = ALL_LEVELS,
+        mask: Mask = math.inf,
         *,
         rate: int | None = None,
         snr_gap_db: SnrGap = 0.0,
         margin_db: float = 0.0,
         budget: float | None = None,
     ) -> None:
+        given = {"channel": channel, "levels": levels, "mask": mask, "snr_gap_db": snr_gap_db, "budget": budget}
+        for name, value in (given | {"margin_db": margin_db} | ({} if rate is None else {"rate": rate})).items():
+            object.__setattr__(self, name, value)
+        Problem.__post_init__(self)
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        # A method that knows the costs of the parent class must not take them for those of this one.
+        super().__init_subclass__(**keywords)
+        if "cost" not in vars(cls) and not vars(cls).keys().isdisjoint(["log_costs", "worst_costs", "allowed"]):
+            cls.cost = "own"
+
+    def __post_init__(self) -> None:
+        """Replace the arguments by their checked values, and derive what every solver needs."""
+        given, channel = vars(self), self.channel
         if not isinstance(channel, Channel):
             raise InputError(
                 f"channel must be a Channel, not {type(channel).__name__}; "
                 "use Channel(snr) for linear values or Channel.from_db(snr_db)"
             )
-        levels, mask = parse_levels(levels), parse_mask(mask, channel.snr.size)
-        snr_gap_db, masked_snr = parse_snr_gap(snr_gap_db, levels), _snr_at_mask(channel.snr, mask)
-        vars(self).update(
-            channel=channel,
+        checked: dict[str, Any] = {}
+        if "rate" in given:
+            checked["rate"] = whole(given["rate"], "rate")
+        if "margin_db" in given:
+            checked["margin_db"] = number(given["margin_db"], "margin_db", -MOST_DB, MOST_DB)
+        levels, mask = parse_levels(self.levels), parse_mask(self.mask, channel.snr.size)
+        snr_gap_db, masked_snr = parse_snr_gap(self.snr_gap_db, levels), _snr_at_mask(channel.snr, mask)
+        checked.update(
             levels=levels,
             step=even_step(levels),
             mask=mask,
-            budget=parse_budget(budget),
+            budget=parse_budget(self.budget),
             snr_gap_db=snr_gap_db,
-            required_snr=required_snr(levels, snr_gap_db, margin_db),
+            required_snr=required_snr(levels, snr_gap_db, checked.get("margin_db", 0.0)),
             masked_snr=masked_snr,
             _usable_count=channel._usable_count if masked_snr is channel.snr else int(np.count_nonzero(masked_snr)),
-            _target_rate=rate,
+            _target_rate=checked.get("rate"),
         )
+        set_fields(self, checked)
+
+    __repr__ = summary
 
     @cached_property
     def usable(self) -> Bools:
@@ -76,27 +150,53 @@ class Problem:
 
     @cached_property
     def max_bits(self) -> Ints:
-        """The highest level that each tone may carry."""
-        return read_only(self.usable * self.levels[-1])
+        """The highest level that each tone may carry within its mask."""
+        if not self._mask_bars_levels:
+            return read_only(self.usable * self.levels[-1])
+        # A level's own gap can make it cheaper than a lower level, so look at the least need from here up.
+        least_need = np.minimum.accumulate(self.required_snr[::-1])[::-1]
+        return read_only(np.searchsorted(least_need[1:], with_rounding(self.masked_snr), side="right"))
+
+    @property
+    def allowance(self) -> float:
+        """For the form MOST_RATE: the most that the chosen entries of `spending()` may sum to."""
+        return with_rounding(self.budget) if self.budget else math.inf
 
     def allowed(self) -> Bools:
-        """Table of whether a tone may carry a level."""
+        """A table of whether a tone may carry a level."""
+        if self._mask_bars_levels:
+            return self.required_snr[list(self.levels)] <= with_rounding(self.masked_snr)[:, None]
         return np.array(self.levels) <= self.max_bits[:, None]
 
     def log_costs(self) -> Floats:
-        """Table of ln(cost) for the cost that adds over tones: power, or bits × BER for the BER problems.
+        """A table of ln(cost): -inf at level 0, and inf where the level is not allowed.
 
-        It is -inf at level 0, and inf where the level is not allowed.
+        The cost is the power that a level needs on a tone, except in the BER problems, where it is bits × BER.
         """
         with np.errstate(divide="ignore"):
-            return np.log(np.where(self.allowed(), self._needed_over(self.channel.snr), np.inf))
+            return np.log(self._powers())
+
+    def worst_costs(self) -> Floats:
+        """For the form LEAST_WORST: the table of costs, the largest chosen one of which is to be least."""
+        return own_cost.linear(self.log_costs())
+
+    def budget_share(self, bits: Ints) -> float:
+        """The total cost of `bits`, an array with a level for each tone, over the budget; 0 without a budget."""
+        if self.budget is None:
+            return 0.0
+        total = own_cost.total(self, bits) if self.cost == "own" else self._needed_by(bits, self.channel.snr).sum()
+        return float(total) / self.budget
+
+    def spending(self) -> Floats:
+        """For the form MOST_RATE: a table whose chosen entries must sum to at most `allowance`."""
+        return self._powers() if self.cost == "power" else own_cost.linear(self.log_costs())
 
     def reaches(self, allowed: Bools, rate: int) -> bool:
-        """Whether some choice among the `allowed` entries of a table sums to `rate`."""
+        """Whether some choice among the `allowed` entries of a table sums to `rate` bits."""
         return bool(reachable_rates(self.levels, allowed) >> rate & 1)
 
     def violation(self, bits: Ints) -> str | None:
-        """Why `bits` is not feasible, or None if it is."""
+        """Why `bits`, an integer array with a level for each tone, is not feasible; None if it is."""
         top, bits = self.levels[-1], bits.astype(np.int64, copy=False)
         if bits.shape != self.masked_snr.shape:
             return f"it has shape {bits.shape} for {len(self.channel)} tones"
@@ -108,21 +208,37 @@ class Problem:
             return f"tone {np.argmax(dead)} is unusable but carries bits"
         if self._target_rate is not None and np.add.reduce(bits) != self._target_rate:
             return f"it carries {bits.sum()} bits, not the rate {self._target_rate}"
-        return None
+        return own_cost.violation(self, bits) if self.cost == "own" else self._broken_limit(bits)
 
     def loss(self, bits: Ints) -> float:
         """The objective of feasible `bits`, on a scale where less is better and nothing underflows."""
+        if self._goal is RATE:
+            return -float(bits.sum())
+        return own_cost.loss(self, bits) if self.cost == "own" else self._loss(bits)
+
+    def objective_of(self, log_cost: float) -> float:
+        """The objective of an allocation whose worst or total cost has the natural logarithm `log_cost`."""
+        return self._goal.of_cost(log_cost, self._target_rate or 0)
+
+    @property
+    def _goal(self) -> Goal:
+        if self.form not in AT_A_RATE:
+            return RATE
+        return COST if self.cost == "own" else self._built_in_goal
+
+    # A built-in problem overrides what it needs of the next four. They work on one allocation, not on a table.
+
+    def _broken_limit(self, bits: Ints) -> str | None:
+        return None
+
+    def _loss(self, bits: Ints) -> float:
         raise NotImplementedError
 
     def _power(self, bits: Ints) -> Floats:
-        return np.where(bits > 0, self.mask, 0.0)
+        return self._needed_by(bits, self.channel.snr)
 
     def _margin_db(self, bits: Ints) -> float:
-        worst = self._inverse_margin(bits)
-        return -10 * math.log10(worst) + 0.0 if worst else math.inf  # + 0.0 turns -0.0 into 0.0
-
-    def _inverse_margin(self, bits: Ints) -> float:
-        return float(self._needed_by(bits, self.masked_snr).max())
+        return getattr(self, "margin_db", 0.0) if bits.any() else math.inf
 
     def _log10_ber(self, bits: Ints) -> float:
         return mean_log10_ber(bits, self._power(bits) * self.channel.snr)
@@ -133,41 +249,16 @@ class Problem:
         return self.required_snr.take(bits) / divisor
 
     def _needed_over(self, snr: Floats) -> Floats:
-        """Table of the SNR that a level requires, over the tone's `snr`."""
+        """A table of the SNR that a level requires, over the tone's `snr`."""
         table = self.required_snr[list(self.levels)] / np.where(self.usable, snr, 1.0)[:, None]
         table[~self.usable, 1:] = np.inf
         return table
 
-    def _require_finite_mask(self, remedy: str) -> None:
-        if self.mask == math.inf if isinstance(self.mask, float) else np.isinf(self.masked_snr).any():
-            raise InputError(f"{type(self).__name__} has no optimum with an infinite mask; {remedy}")
-
-    def _require_reachable(self, rate: int) -> None:
-        """Raise InfeasibleError unless the levels on the usable tones can sum to `rate`."""
-        tones, top = self._usable_count, self.levels[-1]
-        if rate > tones * top:
-            reason = f"is too high for {tones} usable tones of at most {top} bits"
-            raise infeasible(rate, reason, (tones * top,))
-        if self.step is None:
-            rates = reachable_rates(self.levels, np.broadcast_to(True, (tones, len(self.levels))))
-            if not rates >> rate & 1:
-                reason = f"is not a sum of the levels {list(self.levels)} over {tones} usable tones"
-                raise infeasible(rate, reason, nearest_rates(rates, rate))
-        elif rate % self.step:
-            below = rate - rate % self.step
-            raise infeasible(rate, f"is not a multiple of the step {self.step}", (below, below + self.step))
-
-    def __repr__(self) -> str:
-        rate = "" if self._target_rate is None else f", rate={self._target_rate}"
-        return f"{type(self).__name__}({self.channel!r}{rate}, levels={list(self.levels)})"
-
-
-def infeasible(rate: int, reason: str, nearest: tuple[int, ...]) -> InfeasibleError:
-    can_be_met = "rate that can be met is" if len(nearest) == 1 else "rates that can be met are"
-    return InfeasibleError(f"rate {rate} {reason}; the nearest {can_be_met} {' and '.join(map(str, nearest))}", nearest)
+    def _powers(self) -> Floats:
+        return np.where(self.allowed(), self._needed_over(self.channel.snr), np.inf)
 
 
 def _snr_at_mask(snr: Floats, mask: float | Floats) -> Floats:
     if isinstance(mask, float) and mask == 1:
         return snr
-    return read_only(np.multiply(snr, mask, out=np.zeros_like(snr), where=snr > 0))
+    return np.multiply(snr, mask, out=np.zeros_like(snr), where=snr > 0)

@@ -8,6 +8,7 @@ import math
 from typing import TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from optload._values import Bools, Floats
 
@@ -16,8 +17,20 @@ _Limit = TypeVar("_Limit", float, Floats)
 
 
 def with_rounding(limit: _Limit) -> _Limit:
-    """The most that still meets `limit`, a linear quantity or an array of them.
+    """The most that still meets a limit, under the rule for rounding that every problem applies.
 
+    Parameters
+    ----------
+    limit
+        A linear quantity that is not negative, or an array of them.
+
+    Returns
+    -------
+    float or array
+        The limit, raised by one part in 10¹².
+
+    Examples
+    --------
     >>> 0.1 + 0.2 <= 0.3, 0.1 + 0.2 <= with_rounding(0.3)
     (False, True)
     """
@@ -37,7 +50,7 @@ def whole_above(value: float) -> int:
     return math.ceil(value / with_rounding(1.0))
 
 
-def fit_limits(power: Floats, loaded: Bools, mask: float | Floats, budget: float | None) -> Floats:
+def fit_limits(power: Floats, loaded: Bools, mask: ArrayLike, budget: float | None) -> Floats:
     """Trim `power` where rounding alone takes it past its limits, and keep it from underflowing on a loaded tone."""
     power = np.minimum(power, mask)
     while budget is not None and (total := power.sum()) > budget:

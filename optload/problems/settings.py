@@ -1,7 +1,7 @@
 """From the flags of a command, or the [problem] table of a config, to a problem."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -20,13 +20,6 @@ from optload.problems.profiles import Profile, get_profile
 from optload.problems.rounding import whole_above, whole_below
 
 _OBJECTIVES: dict[str, type[Problem]] = {"margin": MaxMargin, "ber": MinBer, "rate": MaxRate, "power": MinPower}
-_TAKES: dict[type[Problem], tuple[str, ...]] = {
-    MaxMargin: ("rate", "load", "snr_gap_db", "budget"),
-    MinBer: ("rate", "load"),
-    MaxRate: ("snr_gap_db", "margin_db", "budget"),
-    MaxRateAtBer: ("ber",),
-    MinPower: ("rate", "load", "snr_gap_db", "margin_db"),
-}
 _OPTIONAL = ("rate", "load", "snr_gap_db", "margin_db", "budget", "ber")
 
 
@@ -80,7 +73,7 @@ class ProblemSettings:
 
     def build(self, channel: Channel, modem_rate: int | None = None) -> Problem:
         kind, levels, mask = self._kind(), self._levels(), parse_mask(self._mask(), len(channel))
-        arguments = {key: getattr(self, key) for key in _TAKES[kind] if key != "load"}
+        arguments = {key: getattr(self, key) for key in _OPTIONAL if key != "load" and _takes(kind, key)}
         if "snr_gap_db" in arguments:
             arguments["snr_gap_db"] = self._snr_gap_db()
         if "rate" in arguments:
@@ -101,7 +94,7 @@ class ProblemSettings:
             raise InputError(f"unknown objective {self.objective!r}; {suggest(self.objective, _OBJECTIVES)}")
         kind = MaxRateAtBer if self.objective == "rate" and self.ber is not None else _OBJECTIVES[self.objective]
         for key in _OPTIONAL:
-            if getattr(self, key) is not None and key not in _TAKES[kind]:
+            if getattr(self, key) is not None and not _takes(kind, key):
                 at_ber = " at a target BER" if kind is MaxRateAtBer else ""
                 remedy = "for the highest rate at this BER, use the objective rate" if key == "ber" else "leave it out"
                 raise InputError(f"{key} does not apply to the objective {self.objective}{at_ber}; {remedy}")
@@ -170,6 +163,10 @@ class ProblemSettings:
         if 0 < bits < 1:
             raise InputError(f"rate must be whole bits, not the fractional {rate}; for a share of full load use load")
         return int(bits) if bits.is_integer() else bits
+
+
+def _takes(kind: Any, key: str) -> bool:
+    return {"load": "rate"}.get(key, key) in (field.name for field in fields(kind))
 
 
 def _numbers(text: str, name: str) -> list[float]:

@@ -11,7 +11,7 @@ from optload.solving.solver import Solver
 
 
 def default_solvers(problem: Problem) -> list[str]:
-    if problem.step is None or not isinstance(problem.snr_gap_db, float):
+    if problem.cost == "own" or problem.step is None or not isinstance(problem.snr_gap_db, float):
         return ["greedy", "dp", "milp"]
     if problem.budget or problem._goal is POWER:
         return ["greedy", "waterfill", "chow", "milp", "convex"]

@@ -12,8 +12,11 @@ from numpy.typing import ArrayLike
 from optload._immutable import read_only, set_fields
 from optload._values import Floats, Ints, flattened, real_array, refuse, vector
 from optload.errors import InputError
+from optload.problems import own_cost
+from optload.problems.goal import BER, COST, RATE
 from optload.problems.limits import required_snr
 from optload.problems.problem import Problem
+from optload.text.tables import ber_figure
 
 BOUND_SLACK = 1e-7  # of a loss: what rounding may put between a true bound and an optimum that meets it
 
@@ -112,8 +115,9 @@ class Solution:
 
     @property
     def objective(self) -> float:
-        """The field that the problem optimises: `margin_db`, `ber`, `rate` or `total_power`."""
-        return getattr(self, self.problem._goal.field)
+        """The field that the problem optimises: `margin_db`, `ber`, `rate` or `total_power`; or its own cost."""
+        goal = self.problem._goal
+        return own_cost.objective(self.problem, self.bits) if goal is COST else getattr(self, goal.field)
 
     @property
     def bound(self) -> float | None:
@@ -127,10 +131,11 @@ class Solution:
         return not math.isnan(bound) and loss(bound) <= loss(self.objective) + BOUND_SLACK
 
     def __repr__(self) -> str:
-        return (
-            f"Solution({self.solver}, {self.status}, rate={self.rate}, margin_db={self.margin_db:.4f}, "
-            f"bits={np.array2string(self.bits, threshold=16)})"
-        )
+        goal = self.problem._goal
+        value = ber_figure(self.log10_ber) if goal is BER else format(self.objective, goal.style)
+        objective = "" if goal is RATE else f"{goal.field}={value}, "
+        bits = np.array2string(self.bits, threshold=16)
+        return f"Solution({self.solver}, {self.status}, rate={self.rate}, {objective}bits={bits})"
 
 
 def _integers(bits: ArrayLike) -> Ints:

@@ -6,6 +6,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from optload.errors import DeclinedError, InputError, SolverError
+from optload.problems import own_cost
 from optload.problems.problem import Problem
 from optload.solving.registry import get_solver
 from optload.solving.solution import Proposal, Solution, Status
@@ -51,12 +52,16 @@ def run_solver(problem: Problem, solver: Solver, name: str) -> Solution:
 def refusal(solver: Solver, problem: Problem) -> str | None:
     if not isinstance(problem, solver.problems):
         return f"it takes {', '.join(kind.__name__ for kind in solver.problems)}, not {type(problem).__name__}"
+    if problem.form not in solver.forms:
+        return f"it does not seek {problem.form}; use auto"
     return solver.declines(problem)
 
 
 def check_problem(problem: object) -> None:
     if not isinstance(problem, Problem):
         raise InputError(f"expected a problem such as MaxMargin(channel, rate), not {type(problem).__name__}")
+    if problem.cost == "own":
+        own_cost.check(problem)
 
 
 def check_solver(solver: object) -> None:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from optload._values import number, suggest
 from optload.errors import InputError
+from optload.problems.form import Form
 from optload.problems.problem import Problem
 from optload.solving.solution import Proposal
 
@@ -21,6 +22,7 @@ class Solver(ABC):
     """
 
     problems: ClassVar[tuple[type[Problem], ...]] = (Problem,)
+    forms: ClassVar[tuple[Form, ...]] = (Form.LEAST_WORST, Form.LEAST_TOTAL, Form.MOST_RATE)
 
     @property
     def name(self) -> str:

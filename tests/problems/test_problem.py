@@ -1,5 +1,6 @@
 """Problems and their errors."""
 
+import dataclasses
 import itertools
 import math
 import pickle
@@ -86,3 +87,20 @@ def test_rows_and_columns_as_loadmat_gives_them():
         problem = ol.MaxMargin(ol.Channel(snr), rate, levels=levels, mask=mask, snr_gap_db=gap, budget=budget)
         assert ol.score(problem, ol.solve(plain).bits.reshape(shape)).margin_db == ol.solve(plain).margin_db
     assert ol.MaxRate(CHANNEL, mask=np.array([[2]])).mask == 2
+
+
+def test_a_repr_shows_the_limits_and_the_objective():
+    problem = ol.MaxRate(CHANNEL, levels=[2, 4], snr_gap_db={2: 1, 4: 2.5}, mask=[1, 2, 3], budget=2)
+    assert repr(problem) == (
+        "MaxRate(Channel(3 tones, 2 usable, PSDNR 17.0 dB), "
+        "levels=[0, 2, 4], snr_gap_db={2: 1, 4: 2.5}, margin_db=0, mask=[1., 2., 3.], budget=2)"
+    )
+    assert "ber=0.001, levels=range(0, 16), mask=1)" in repr(ol.MaxRateAtBer(CHANNEL, 1e-3))
+    assert "rate=1, total_power=0.01, bits" in repr(ol.solve(ol.MinPower(CHANNEL, 1)))
+    assert "rate=1, ber=1.0442e-45, bits" in repr(ol.solve(ol.MinBer(CHANNEL, 1)))
+
+
+def test_a_problem_is_a_plain_dataclass():
+    problem = ol.MinPower(CHANNEL, 5, margin_db=1, mask=[1, 2, 3])
+    other = dataclasses.replace(problem, channel=ol.Channel([900, 900, 0]), rate=12)
+    assert (other.margin_db, other.mask.tolist(), ol.solve(other).bits.tolist()) == (1, [1, 2, 3], [6, 6, 0])

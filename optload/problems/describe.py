@@ -1,0 +1,37 @@
+"""A problem as text: in brief for its repr, and in full as Python that builds it again."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+
+_ARGUMENTS = ("channel", "rate", "levels", "snr_gap_db", "margin_db", "mask", "budget")  # of Problem itself
+
+
+def summary(problem: Any) -> str:
+    def brief(value: Any) -> str:
+        if isinstance(value, np.ndarray):
+            return np.array2string(value, precision=4, threshold=8, separator=", ")
+        if isinstance(value, dict):
+            return "{" + ", ".join(f"{key}: {brief(item)}" for key, item in value.items()) + "}"
+        return f"{value:.6g}" if isinstance(value, float) else repr(value)
+
+    shown = (f"{name}={brief(value)}" for name, value in _arguments(problem).items())
+    return f"{type(problem).__name__}({', '.join([repr(problem.channel), *shown])})"
+
+
+def source(problem: Any) -> str:
+    plain = {
+        name: np.asarray(v).tolist() if isinstance(v, np.ndarray) else v for name, v in _arguments(problem).items()
+    }
+    arguments = ", ".join(f"{name}={value!r}" for name, value in plain.items()).replace("inf", "math.inf")
+    return f"{type(problem).__name__}(Channel({problem.channel.snr.tolist()}), {arguments})"
+
+
+def _arguments(problem: Any) -> dict[str, Any]:
+    """What the problem was built from, but for its channel and what was left out."""
+    names = [field.name for field in dataclasses.fields(problem)] if dataclasses.is_dataclass(problem) else _ARGUMENTS
+    values = {name: getattr(problem, name, None) for name in names if name != "channel"}
+    step, levels = problem.step, problem.levels
+    values["levels"] = range(0, levels[-1] + 1, step) if step and len(levels) > 3 else list(levels)
+    return {name: value for name, value in values.items() if value is not None}

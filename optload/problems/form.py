@@ -1,0 +1,37 @@
+"""The few mathematical forms that bit-loading problems take."""
+
+from enum import StrEnum
+from typing import Literal
+
+Cost = Literal["power", "errors", "own"]
+
+
+class Form(StrEnum):
+    """The mathematics of a problem. A problem states its `form`, and a solver lists the `forms` that it takes.
+
+    Each tone takes one level, at a cost that `Problem.log_costs` gives for every tone and level.
+
+    Attributes
+    ----------
+    LEAST_WORST
+        Carry `rate` bits so that the largest cost of a tone is least, as `MaxMargin` does. The costs are
+        `worst_costs()`. With a budget, `budget_share(bits)` counts as one more cost.
+    LEAST_TOTAL
+        Carry `rate` bits at the least total cost, as `MinPower` and `MinBer` do.
+    MOST_RATE
+        Carry the most bits whose `spending()` sums to at most the `allowance`, and those at the least total cost,
+        as `MaxRate` and `MaxRateAtBer` do.
+
+    Examples
+    --------
+    >>> import optload as ol
+    >>> ol.MinPower.form is ol.MinBer.form is ol.Form.LEAST_TOTAL
+    True
+    """
+
+    LEAST_WORST = "the least worst cost at a rate"
+    LEAST_TOTAL = "the least total cost at a rate"
+    MOST_RATE = "the most rate under a total"
+
+
+AT_A_RATE = (Form.LEAST_WORST, Form.LEAST_TOTAL)
