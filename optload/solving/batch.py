@@ -13,6 +13,7 @@ from optload.channels.channel import Channel, check_tone_count
 from optload.errors import InfeasibleError, InputError
 from optload.problems.levels import even_step, parse_levels
 from optload.problems.margin import MaxMargin
+from optload.solving.registry import get_solver
 from optload.solving.solve import solve
 
 _CHUNK = 1 << 19  # SNR values given to a thread at a time, which also bounds the copy of strided input
@@ -63,13 +64,8 @@ def _usable_cores() -> int:
 
 
 def _kernel() -> Callable[..., None] | None:
-    try:
-        import numba  # noqa: F401
-    except ImportError:
-        return None
-    from optload.solving.batch_kernel import load_rows
-
-    return load_rows
+    solver: Any = get_solver("threshold")
+    return solver.batch_kernel()
 
 
 def _run_kernel(

@@ -6,13 +6,14 @@ the budget evenly among the best number of tones, round, and undo the furthest r
 """
 
 from bisect import bisect_left
+from typing import Any
 
 import numpy as np
 
-from optload import MaxMargin, MaxRate, MinPower, Proposal, Solver
-from optload._values import Floats, Ints
-from optload_solvers._completion import complete
-from optload_solvers._scope import irregular, linear_gap
+from optload import Form, MaxMargin, MaxRate, MinPower, Problem, Proposal, Solver
+from optload.plugin import Floats, Ints
+from optload_solvers.common.completion import complete
+from optload_solvers.common.gap_formula import linear_gap, outside_gap_formula
 
 _MARGIN_PASSES = 10
 
@@ -22,15 +23,15 @@ class Chow(Solver):
 
     problems = (MaxMargin, MaxRate, MinPower)
 
-    def declines(self, problem: MaxMargin | MaxRate | MinPower) -> str | None:
-        return irregular(problem)
+    def declines(self, problem: Problem) -> str | None:
+        return outside_gap_formula(problem)
 
-    def solve(self, problem: MaxMargin | MaxRate | MinPower) -> Proposal:
+    def solve(self, problem: Problem) -> Proposal:
         gain = problem.channel.snr * problem.usable / linear_gap(problem)
-        return _for_budget(problem, gain) if isinstance(problem, MaxRate) else _for_rate(problem, gain)
+        return _for_budget(problem, gain) if problem.form is Form.MOST_RATE else _for_rate(problem, gain)
 
 
-def _for_rate(problem: MaxMargin | MinPower, gain: Floats) -> Proposal:
+def _for_rate(problem: Any, gain: Floats) -> Proposal:
     power = np.minimum(problem.mask, problem.budget / problem.usable.sum() if problem.budget else np.inf)
     snr = gain * np.where(np.isinf(power), 1, power)
     passes, log_margin = 0, 0.0
@@ -48,7 +49,7 @@ def _for_rate(problem: MaxMargin | MinPower, gain: Floats) -> Proposal:
     return Proposal(bits, iterations={"margin": passes, "adjustment": abs(excess) // problem.levels[1]})
 
 
-def _for_budget(problem: MaxRate, gain: Floats) -> Proposal:
+def _for_budget(problem: Problem, gain: Floats) -> Proposal:
     order = np.argsort(-gain, kind="stable")[: problem.usable.sum()]
 
     def spread_over(count: int) -> Floats:
@@ -72,10 +73,10 @@ def _for_budget(problem: MaxRate, gain: Floats) -> Proposal:
     return Proposal(bits, iterations={"tones_off": order.size - used, "adjustment": undone})
 
 
-def _nearest(problem: MaxMargin | MaxRate | MinPower, relaxed: Floats) -> Ints:
+def _nearest(problem: Problem, relaxed: Floats) -> Ints:
     step = problem.levels[1]
     return np.minimum(step * np.floor(relaxed / step + 0.5).astype(np.int64), problem.max_bits)
 
 
-def _one_step(problem: MaxMargin | MinPower, snr: Floats) -> float:
+def _one_step(problem: Problem, snr: Floats) -> float:
     return float(np.log2(snr.max() / (2 ** problem.levels[1] - 1)))

@@ -6,18 +6,15 @@ holds for margin and power with one SNR gap; for BER it holds where the costs ar
 """
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
-from optload import DeclinedError, MaxMargin, MaxRate, MaxRateAtBer, MinBer, MinPower, Proposal, Solver, Status
-from optload._values import Bools, Floats, Ints
-from optload_solvers._ceiling import best_margin
-from optload_solvers._scope import irregular
-from optload_solvers._steps import cheapest_first, climb, log_increments, spend, step_keys
-
-_FixedRate = MaxMargin | MinBer | MinPower
-_FreeRate = MaxRate | MaxRateAtBer
+from optload import DeclinedError, Form, Problem, Proposal, Solver, Status
+from optload.plugin import Bools, Floats, Ints
+from optload_solvers.common.gap_formula import outside_gap_formula
+from optload_solvers.common.marginal import cheapest_first, log_increments, spend, step_keys, take_cheapest_steps
+from optload_solvers.common.mask_and_budget import best_margin
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,23 +24,25 @@ class Greedy(Solver):
     direction: Literal["auto", "add", "remove"] = "auto"
     metric: Literal["increment", "lemma"] = "increment"
 
-    def declines(self, problem: _FixedRate | _FreeRate) -> str | None:
-        if self.metric == "lemma" and not isinstance(problem, MinBer | MaxRateAtBer):
+    def declines(self, problem: Problem) -> str | None:
+        if self.metric == "lemma" and problem.cost != "errors":
             return "the lemma is a metric for BER; leave metric out"
-        if self.direction == "remove" and isinstance(problem, _FreeRate):
+        if self.direction == "remove" and problem.form is Form.MOST_RATE:
             return "bit removal needs a fixed rate; leave direction out"
         return None
 
-    def solve(self, problem: _FixedRate | _FreeRate) -> Proposal:
-        if isinstance(problem, MaxMargin) and problem.budget:
+    def solve(self, problem: Problem) -> Proposal:
+        if problem.form is Form.LEAST_WORST and problem.budget:
             return self._share_budget(problem)
         # The paper's lemma ranks a step by the errors that it leads to, without subtracting the present ones.
         keys = problem.log_costs()[:, 1:] if self.metric == "lemma" else step_keys(problem)
-        if isinstance(problem, _FreeRate):
+        if problem.form is Form.MOST_RATE:
             return self._raise_rate(problem, keys)
-        return self._meet_rate(problem, keys, problem.allowed())
+        return self._meet_rate(
+            problem, keys, problem.log_costs() < np.inf if problem.cost == "own" else problem.allowed()
+        )
 
-    def _share_budget(self, problem: MaxMargin) -> Proposal:
+    def _share_budget(self, problem: Problem) -> Proposal:
         log_costs = problem.log_costs()
 
         def levin_campello(allowed: Bools) -> Proposal:
@@ -52,31 +51,34 @@ class Greedy(Solver):
 
         return best_margin(problem, levin_campello)
 
-    def _meet_rate(self, problem: _FixedRate, keys: Floats, allowed: Bools) -> Proposal:
+    def _meet_rate(self, problem: Any, keys: Floats, allowed: Bools) -> Proposal:
         levels, widths = np.array(problem.levels), np.diff(problem.levels)
         full = (allowed * np.arange(levels.size)).max(axis=1)
         surplus = int(levels[full].sum()) - problem.rate
         if self._removes(problem, surplus):
             # Removal is addition in a mirror. Mirroring the tones too breaks ties as addition does.
             start = full
-            taken = widths.size - climb(-keys[::-1, ::-1], widths[::-1], surplus, widths.size - full[::-1])[::-1]
+            taken = (
+                widths.size
+                - take_cheapest_steps(-keys[::-1, ::-1], widths[::-1], surplus, widths.size - full[::-1])[::-1]
+            )
         else:
             start = np.zeros_like(full)
-            taken = climb(keys, widths, problem.rate, start)
+            taken = take_cheapest_steps(keys, widths, problem.rate, start)
         if (reached := levels[taken].sum()) != problem.rate:
             raise DeclinedError(f"greedy is stuck at {reached} of {problem.rate} bits on these levels; use dp")
         return self._proposal(levels[taken], self._proves(problem, keys, taken), np.abs(taken - start))
 
-    def _removes(self, problem: _FixedRate, surplus: int) -> bool:
+    def _removes(self, problem: Any, surplus: int) -> bool:
         if self.direction != "auto":
             return self.direction == "remove"
-        both_agree = not isinstance(problem, MinBer) and not irregular(problem)
+        both_agree = problem.cost == "power" and not outside_gap_formula(problem)
         return both_agree and surplus < problem.rate
 
-    def _raise_rate(self, problem: _FreeRate, keys: Floats) -> Proposal:
+    def _raise_rate(self, problem: Problem, keys: Floats) -> Proposal:
         levels = np.array(problem.levels)
         taken = spend(problem, keys, np.zeros_like(problem.max_bits))
-        if (levels[taken] == problem.max_bits).all():
+        if problem.cost != "own" and (levels[taken] == problem.max_bits).all():
             return self._proposal(levels[taken], True, taken)
 
         # The rate is the highest if even the cheapest way to one more step breaks the limit.
@@ -90,7 +92,7 @@ class Greedy(Solver):
         )
         return self._proposal(levels[taken], proven, taken)
 
-    def _proves(self, problem: _FixedRate | _FreeRate, keys: Floats, taken: Ints) -> bool:
+    def _proves(self, problem: Problem, keys: Floats, taken: Ints) -> bool:
         return self.metric == "increment" and problem.step is not None and cheapest_first(keys, taken)
 
     @staticmethod

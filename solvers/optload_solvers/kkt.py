@@ -11,11 +11,11 @@ from typing import Literal
 
 import numpy as np
 
-from optload import MaxMargin, MinBer, Proposal, Solver, SolverError, Status
-from optload._values import Floats
-from optload_solvers._completion import Completion, complete
-from optload_solvers._scope import irregular, linear_gap
-from optload_solvers._steps import cheapest_first, step_keys
+from optload import Form, MaxMargin, MinBer, Proposal, Solver, SolverError, Status
+from optload.plugin import Floats
+from optload_solvers.common.completion import Completion, complete
+from optload_solvers.common.gap_formula import linear_gap, outside_gap_formula
+from optload_solvers.common.marginal import cheapest_first, step_keys
 from optload_solvers.roots import generalized_secant
 
 _SECANT_STEPS = 1000
@@ -35,7 +35,7 @@ class Kkt(Solver):
     def declines(self, problem: MaxMargin | MinBer) -> str | None:
         if problem.budget:
             return "the paper's method has no power budget; use waterfill, convex or auto"
-        return irregular(problem)
+        return outside_gap_formula(problem)
 
     def solve(self, problem: MaxMargin | MinBer) -> Proposal:
         relaxation = _Relaxation(problem, exact=self.relaxation == "exact")
@@ -46,7 +46,7 @@ class Kkt(Solver):
         bits, iterations["completion"] = complete(problem, relaxed, self.completion)
 
         status, bound = Status.FEASIBLE, None
-        if relaxation.exact and isinstance(problem, MaxMargin):
+        if relaxation.exact and problem.form is Form.LEAST_WORST:
             bound = -10 * math.log10(2 ** (level - 100 * _PRECISION) * linear_gap(problem))
             if self.completion == "greedy" and cheapest_first(step_keys(problem), bits // problem.levels[1]):
                 status = Status.OPTIMAL

@@ -4,10 +4,10 @@ The continuous solution is exact, and gives `relaxed_bits` and `bound`. The roun
 down for MaxRate, and at the one fraction that meets the rate for MaxMargin and MinPower.
 """
 
-from optload import MaxMargin, MaxRate, MinPower, Proposal, Solver
-from optload_solvers._completion import complete, round_down
-from optload_solvers._scope import irregular
-from optload_solvers._water import Water
+from optload import Form, MaxMargin, MaxRate, MinPower, Problem, Proposal, Solver
+from optload_solvers.common.completion import complete, round_down
+from optload_solvers.common.gap_formula import outside_gap_formula
+from optload_solvers.common.water_filling import Water
 
 
 class Waterfill(Solver):
@@ -15,14 +15,14 @@ class Waterfill(Solver):
 
     problems = (MaxMargin, MaxRate, MinPower)
 
-    def declines(self, problem: MaxMargin | MaxRate | MinPower) -> str | None:
-        return irregular(problem)
+    def declines(self, problem: Problem) -> str | None:
+        return outside_gap_formula(problem)
 
-    def solve(self, problem: MaxMargin | MaxRate | MinPower) -> Proposal:
+    def solve(self, problem: Problem) -> Proposal:
         water = Water(problem)
         filling = water.fill()
         relaxed = water.on_all_tones(filling.bits)
-        if isinstance(problem, MaxRate):
+        if problem.form is Form.MOST_RATE:
             return Proposal(round_down(problem, relaxed), bound=filling.bound, relaxed_bits=relaxed)
         bits, passes = complete(problem, relaxed, "secant")
         return Proposal(bits, bound=filling.bound, relaxed_bits=relaxed, iterations={"completion": passes})

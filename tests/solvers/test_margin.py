@@ -100,6 +100,7 @@ def knife_edges(draw):
     return np.array(snr), levels, step * draw(st.integers(0, np.count_nonzero(snr) * (len(levels) - 1)))
 
 
+@pytest.mark.filterwarnings("ignore:snr is a column")
 @given(knife_edges(), st.sampled_from(["plain", "float32", "strided"]))
 def test_selection_reaches_greedys_margin_exactly(case, form):
     snr, levels, rate = case
@@ -145,7 +146,7 @@ def test_channels_larger_than_the_cache_get_the_same_bits(shape, step, monkeypat
         ol.MaxMargin(ol.Channel(snr), step * count, levels=range(0, 15, step))
         for count in (1, steps // 100, steps // 2, steps - 99, steps)
     ]
-    sieved = [ol.solve(problem).bits for problem in problems]
-    monkeypatch.setattr("optload_solvers._sieve._FITS_CACHE", tones)
-    for problem, bits in zip(problems, sieved, strict=True):
+    sampled = [ol.solve(problem).bits for problem in problems]
+    monkeypatch.setattr("optload_solvers.threshold.large_channels._FITS_CACHE", tones)
+    for problem, bits in zip(problems, sampled, strict=True):
         assert (ol.solve(problem).bits == bits).all()

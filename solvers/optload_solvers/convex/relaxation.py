@@ -10,9 +10,9 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 
-from optload import MaxMargin, MaxRate, MinPower, SolverError
-from optload._values import Floats
-from optload_solvers._water import Water
+from optload import Form, SolverError
+from optload.plugin import Floats
+from optload_solvers.common.water_filling import Water
 
 _LN2 = math.log(2)
 # With thousands of cones Clarabel sometimes stalls after its early switch of scaling. A later one is slower.
@@ -28,7 +28,7 @@ class Relaxation:
         rough = water.fill()
         self.expected, self.doubtful = rough.bound, False
         rough_power = water.power(rough.bits)
-        self.share = _magnitude(10 ** (-rough.bound / 10)) if isinstance(water.problem, MaxMargin) else 1.0
+        self.share = _magnitude(10 ** (-rough.bound / 10)) if water.problem.form is Form.LEAST_WORST else 1.0
         self.most = (2.0**water.top - 1) / water.gain
         self.peak = _magnitude(float(rough_power.max()) or water.problem.budget or 1)
         self.unit = np.minimum(np.minimum(self.share * water.mask, self.most), self.peak)
@@ -37,8 +37,9 @@ class Relaxation:
     def solve(self) -> float:
         """Solve the relaxation, and return the bound that it proves."""
         bound = self._prove_bound()
-        loss = self.water.problem._goal.loss
-        if self.doubtful and abs(loss(bound) - loss(self.expected)) > 1e-4:
+        # 1e-4 dB of a power, or 1e-4 of a dB or a bit.
+        tolerance = 2.3e-5 * self.expected if self.water.problem.form is Form.LEAST_TOTAL else 1e-4
+        if self.doubtful and abs(bound - self.expected) > tolerance:
             raise SolverError(f"{self.backend} did not converge; use another backend, or waterfill")
         return bound
 
@@ -51,16 +52,16 @@ class Relaxation:
         caps = [bits <= water.top, _LN2 * bits <= nats + np.log1p(reach)]
         masked = cp.multiply(self.unit / (self.share * water.mask), self.x)
 
-        if isinstance(problem, MinPower):
+        if problem.form is Form.LEAST_TOTAL:
             carried = cp.sum(bits) >= problem.rate
             self._run(cp.Minimize((self.unit / self.peak) @ self.x), [*caps, masked <= 1, carried])
             price = 1 / (float(carried.dual_value) * self.peak)
             return max(0.0, (problem.rate - self._profit(1, price)) / price)
 
-        scale: Any = cp.Variable() if isinstance(problem, MaxMargin) else 1
+        scale: Any = cp.Variable() if problem.form is Form.LEAST_WORST else 1
         budget = problem.budget or 0.0
         spent = [(self.unit / (self.share * budget)) @ self.x <= scale] if budget else []
-        if isinstance(problem, MaxRate):
+        if problem.form is Form.MOST_RATE:
             self._run(cp.Maximize(cp.sum(bits)), [*caps, masked <= 1, *spent])
             price = float(spent[0].dual_value) / budget if budget else 0.0
             return self._profit(1, price) + price * budget * (1 + 1e-11)

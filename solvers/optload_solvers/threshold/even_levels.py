@@ -8,21 +8,21 @@ Everything runs in two buffers, since fresh memory costs more than the arithmeti
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from optload._values import Bools, Floats, Ints, greatest, least
+from optload.plugin import Bools, Floats, Ints
 
 _BIAS, _FRACTION_BITS = 1023, 52
 _SECANT_PASSES = 4
 Bits = NDArray[np.signedinteger[Any]]
 
 
-def least_peak(snr: Floats, levels: tuple[int, ...], rate: int) -> Bits:
+def least_peak(snr: Floats, levels: Sequence[int], rate: int) -> Bits:
     """Bits that sum to `rate` with the least maximum of (2^bits − 1) / snr."""
     step, top, span = levels[1], levels[-1], _span(snr)
     totals = {}
@@ -115,8 +115,8 @@ def _last_octave(
 
 def _span(snr: Floats) -> tuple[int, int]:
     """Exponents such that every usable SNR lies from 2^(first − 1) to under 2^(second − 1)."""
-    weakest = least(snr) or least(snr[snr > 0])
-    return math.frexp(weakest)[1], math.frexp(greatest(snr))[1] + 1
+    weakest = np.minimum.reduce(snr) or snr[snr > 0].min()
+    return math.frexp(weakest)[1], math.frexp(np.maximum.reduce(snr))[1] + 1
 
 
 def _excess_rate(total: int, rate: int, tones: int) -> float:
@@ -150,14 +150,14 @@ def _add_cheapest(bits: Ints, keys: Floats, count: int, step: int) -> Bits:
     return result
 
 
-def _affordable(costs: Floats, purse: float) -> int:
-    """How many of the smallest costs fit in the purse. Halving keeps it linear, where a sort would not."""
+def _affordable(costs: Floats, allowance: float) -> int:
+    """How many of the smallest costs fit in the allowance. Halving keeps it linear, where a sort would not."""
     count, costs = 0, costs.copy()
     while costs.size > 512:
         half = costs.size // 2
         costs.partition(half)
-        if (spent := float(costs[:half].sum())) <= purse:
-            count, purse, costs = count + half, purse - spent, costs[half:]
+        if (spent := float(costs[:half].sum())) <= allowance:
+            count, allowance, costs = count + half, allowance - spent, costs[half:]
         else:
             costs = costs[:half]
-    return count + int(np.searchsorted(np.sort(costs).cumsum(), purse, side="right"))
+    return count + int(np.searchsorted(np.sort(costs).cumsum(), allowance, side="right"))

@@ -4,18 +4,18 @@ The secant and the bisection look for the α at which Σ β·floor(r/β + α) me
 rounds down and adds the cheapest steps.
 """
 
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
-from optload import MaxMargin, MaxRate, MinBer, MinPower
-from optload._values import Bools, Floats, Ints
-from optload_solvers._steps import climb, step_keys
+from optload import Problem
+from optload.plugin import Bools, Floats, Ints
+from optload_solvers.common.marginal import step_keys, take_cheapest_steps
 
 Completion = Literal["secant", "bisection", "greedy"]
 
 
-def complete(problem: MaxMargin | MinBer | MinPower, relaxed: Floats, method: Completion) -> tuple[Ints, int]:
+def complete(problem: Any, relaxed: Floats, method: Completion) -> tuple[Ints, int]:
     """Bits that meet the rate, and the iterations that it took."""
     step = problem.levels[1]
     wanted, caps = problem.rate // step, problem.max_bits // step
@@ -29,7 +29,7 @@ def complete(problem: MaxMargin | MinBer | MinPower, relaxed: Floats, method: Co
         whole -= 1
     if method == "greedy":
         missing = wanted - int(start.sum())
-        return step * climb(step_keys(problem), np.diff(problem.levels), step * missing, start), missing
+        return step * take_cheapest_steps(step_keys(problem), np.diff(problem.levels), step * missing, start), missing
 
     while capped(whole + 1).sum() < wanted:  # α passes 1 when masks leave too few tones with room
         whole += 1
@@ -43,7 +43,7 @@ def complete(problem: MaxMargin | MinBer | MinPower, relaxed: Floats, method: Co
     return step * taken, iterations
 
 
-def round_down(problem: MaxRate, relaxed: Floats) -> Ints:
+def round_down(problem: Problem, relaxed: Floats) -> Ints:
     """Levels at or below continuous bits that keep to the budget up to a small error."""
     step = problem.levels[1]
 

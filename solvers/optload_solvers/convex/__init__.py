@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 import cvxpy as cp
 
-from optload import MaxMargin, MaxRate, MinPower, Proposal, Solver, SolverError, Status
-from optload._values import Floats, Ints, suggest
-from optload_solvers._completion import Completion, complete, round_down
-from optload_solvers._cvxpy import Relaxation
-from optload_solvers._scope import irregular
-from optload_solvers._steps import cheapest_first, spend, step_keys
-from optload_solvers._water import Water
+from optload import Form, MaxMargin, MaxRate, MinPower, Problem, Proposal, Solver, SolverError, Status
+from optload.plugin import Floats, Ints, suggest
+from optload_solvers.common.completion import Completion, complete, round_down
+from optload_solvers.common.gap_formula import outside_gap_formula
+from optload_solvers.common.marginal import cheapest_first, spend, step_keys
+from optload_solvers.common.water_filling import Water
+from optload_solvers.convex.relaxation import Relaxation
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,15 +34,15 @@ class Convex(Solver):
                 f"or {suggest(self.backend, installed)}"
             )
 
-    def declines(self, problem: MaxMargin | MaxRate | MinPower) -> str | None:
-        return irregular(problem)
+    def declines(self, problem: Problem) -> str | None:
+        return outside_gap_formula(problem)
 
-    def solve(self, problem: MaxMargin | MaxRate | MinPower) -> Proposal:
+    def solve(self, problem: Problem) -> Proposal:
         water = Water(problem)
         relaxation = Relaxation(water, self.backend.upper())
         bound = relaxation.solve()
         relaxed = water.on_all_tones(relaxation.relaxed_bits())
-        if isinstance(problem, MaxRate):
+        if problem.form is Form.MOST_RATE:
             (bits, passes), proven = self._fill_budget(problem, relaxed), False
         else:
             bits, passes = complete(problem, relaxed, self.completion)
@@ -56,7 +56,7 @@ class Convex(Solver):
             iterations={"backend": relaxation.iterations, "completion": passes},
         )
 
-    def _fill_budget(self, problem: MaxRate, relaxed: Floats) -> tuple[Ints, int]:
+    def _fill_budget(self, problem: Problem, relaxed: Floats) -> tuple[Ints, int]:
         """With no rate to meet there is no root to find: round down, and let greedy spend what is left."""
         step = problem.levels[1]
         start = round_down(problem, relaxed) // step

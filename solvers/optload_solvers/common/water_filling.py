@@ -6,13 +6,13 @@ top level permit, for a power of (2^bits − 1) / gain.
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from optload import MaxMargin, MaxRate, MinPower
-from optload._values import Floats
-from optload_solvers._scope import linear_gap
+from optload import Form
+from optload.plugin import Floats
+from optload_solvers.common.gap_formula import linear_gap
 
 
 class Filling(NamedTuple):
@@ -23,7 +23,7 @@ class Filling(NamedTuple):
 class Water:
     """A problem's usable tones, as water-filling sees them."""
 
-    def __init__(self, problem: MaxMargin | MaxRate | MinPower) -> None:
+    def __init__(self, problem: Any) -> None:
         self.problem, self.top = problem, problem.levels[-1]
         self.gain = problem.channel.snr[problem.usable] / linear_gap(problem)
         self.mask = np.broadcast_to(problem.mask, problem.usable.shape)[problem.usable]
@@ -41,15 +41,15 @@ class Water:
 
     def fill(self) -> Filling:
         problem = self.problem
-        if isinstance(problem, MaxRate):
+        if problem.form is Form.MOST_RATE:
             within, beyond = self._pour(self._caps(0), lambda b: self.power(b).sum() > problem.allowance)
             return Filling(within, float(beyond.sum()))
-        if isinstance(problem, MinPower):
+        if problem.form is Form.LEAST_TOTAL:
             short, enough = self._pour(self._caps(0), lambda bits: bits.sum() >= problem.rate)
             return Filling(enough, float(self.power(short).sum()))
         return self._fill_for_margin(problem)
 
-    def _fill_for_margin(self, problem: MaxMargin) -> Filling:
+    def _fill_for_margin(self, problem: Any) -> Filling:
         """Bisect on share = log2(inverse margin), which scales the mask and the budget alike."""
 
         def pour(share: float) -> tuple[Floats, Floats]:

@@ -6,33 +6,34 @@ index of the tone's level.
 
 import heapq
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from optload import MaxMargin, MaxRate, MaxRateAtBer, Problem
-from optload._values import Floats, Ints
+from optload import Form, Problem
+from optload.plugin import Floats, Ints
 
 
 def step_keys(problem: Problem) -> Floats:
-    """The inverse margin that a step leads to, where the worst tone counts; else its added cost a bit."""
-    if isinstance(problem, MaxMargin) and problem.budget is None:
-        return problem.mask_shares()[:, 1:]
+    """The cost that a step leads to, where the worst tone counts; else the logarithm of its added cost a bit."""
+    if problem.form is Form.LEAST_WORST and problem.budget is None:
+        return problem.worst_costs()[:, 1:]
     return log_increments(problem.log_costs(), problem.levels)
 
 
-def log_increments(log_costs: Floats, levels: tuple[int, ...]) -> Floats:
+def log_increments(log_costs: Floats, levels: Sequence[int]) -> Floats:
     return log_slopes(log_costs[:, :-1], log_costs[:, 1:], np.diff(levels))
 
 
 def log_slopes(lower: Floats, upper: Floats, widths: Ints) -> Floats:
-    """ln((upper − lower) / width) from the logarithms of both: inf up to a barred level, -inf downhill."""
+    """ln((upper − lower) / width) from the logarithms of both: inf up to a barred level, -inf if no rise."""
     with np.errstate(invalid="ignore", divide="ignore"):
-        rise = upper + np.log(-np.expm1(np.minimum(lower - upper, 0)))
+        rise = upper + np.log(-np.expm1(np.fmin(lower - upper, 0)))
     return np.where(upper == np.inf, np.inf, rise - np.log(widths))
 
 
-def climb(keys: Floats, prices: Floats | Ints, purse: float, start: Ints) -> Ints:
-    """From `start`, keep taking the next step of least key whose price is still in the purse."""
+def take_cheapest_steps(keys: Floats, prices: Floats | Ints, allowance: float, start: Ints) -> Ints:
+    """From `start`, keep taking the next step of least key whose price is within what is left of the allowance."""
     rows = np.pad(keys, ((0, 0), (0, 1)), constant_values=np.inf).tolist()
     price = prices.tolist() if prices.ndim == 2 else [prices.tolist()] * len(rows)
     taken = start.tolist()
@@ -41,21 +42,21 @@ def climb(keys: Floats, prices: Floats | Ints, purse: float, start: Ints) -> Int
     while heap and heap[0][0] < math.inf:
         tone = heap[0][1]
         step = taken[tone]
-        if price[tone][step] > purse:
+        if price[tone][step] > allowance:
             heapq.heappop(heap)
         else:
-            purse -= price[tone][step]
+            allowance -= price[tone][step]
             taken[tone] = step + 1
             heapq.heapreplace(heap, (rows[tone][step + 1], tone))
     return np.array(taken)
 
 
-def spend(problem: MaxRate | MaxRateAtBer, keys: Floats, start: Ints) -> Ints:
-    """From `start`, climb for as long as the problem's allowance lasts."""
+def spend(problem: Problem, keys: Floats, start: Ints) -> Ints:
+    """From `start`, take the cheapest steps for as long as the problem's allowance lasts."""
     spending = problem.spending()
-    purse = problem.allowance - np.take_along_axis(spending, start[:, None], axis=1).sum()
+    allowance = problem.allowance - np.take_along_axis(spending, start[:, None], axis=1).sum()
     with np.errstate(invalid="ignore"):  # inf − inf, on steps that are never reached
-        return climb(keys, np.diff(spending), float(purse), start)
+        return take_cheapest_steps(keys, np.diff(spending), float(allowance), start)
 
 
 def cheapest_first(keys: Floats, taken: Ints) -> bool:

@@ -6,20 +6,21 @@ is the threshold of all. If not, the sample misled, and the whole channel is sol
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from optload._values import Bools, Floats
-from optload_solvers._octaves import Bits, least_peak
+from optload.plugin import Bools, Floats
+from optload_solvers.threshold.even_levels import Bits, least_peak
 
 _FITS_CACHE = 1 << 17
 _SAMPLE, _BLOCK = 1 << 14, 1 << 15
 _SLACK = 1 + 1e-5  # far more than single precision can move a cost
 
 
-def least_peak_sieved(snr: Floats, levels: tuple[int, ...], rate: int) -> Bits:
+def least_peak_by_sample(snr: Floats, levels: Sequence[int], rate: int) -> Bits:
     if snr.size > _FITS_CACHE and (bracket := _bracket(snr, levels, rate)):
-        bits, unsettled = _sieve(snr, levels, *bracket)
+        bits, unsettled = _settle(snr, levels, *bracket)
         tones = unsettled.nonzero()[0]
         bits[tones], rest = 0, snr[tones]
         left = rate - int(bits.sum(dtype=np.int32))
@@ -30,7 +31,7 @@ def least_peak_sieved(snr: Floats, levels: tuple[int, ...], rate: int) -> Bits:
     return least_peak(snr, levels, rate)
 
 
-def _bracket(snr: Floats, levels: tuple[int, ...], rate: int) -> tuple[float, float] | None:
+def _bracket(snr: Floats, levels: Sequence[int], rate: int) -> tuple[float, float] | None:
     """The sample's thresholds at four standard errors below and above its share of the rate."""
     sample = snr[:: snr.size // _SAMPLE | 1].copy()
     step, full = levels[1], int(np.count_nonzero(sample)) * levels[-1]
@@ -46,7 +47,7 @@ def _bracket(snr: Floats, levels: tuple[int, ...], rate: int) -> tuple[float, fl
 
 
 @np.errstate(over="ignore")  # what overflows single precision is at the top level anyway
-def _sieve(snr: Floats, levels: tuple[int, ...], low: float, high: float) -> tuple[Bits, Bools]:
+def _settle(snr: Floats, levels: Sequence[int], low: float, high: float) -> tuple[Bits, Bools]:
     """The bits at the threshold `low`, and whether they differ at `high`."""
     bits, unsettled = np.empty(snr.size, np.int8), np.empty(snr.size, np.bool_)
     for start in range(0, snr.size, _BLOCK):
@@ -56,7 +57,7 @@ def _sieve(snr: Floats, levels: tuple[int, ...], low: float, high: float) -> tup
     return bits, unsettled
 
 
-def _bits_at(reach: Floats, levels: tuple[int, ...]) -> Bits:
+def _bits_at(reach: Floats, levels: Sequence[int]) -> Bits:
     """The level within log2(1 + reach) bits, from the exponent field of a single-precision float."""
     floats = reach.astype(np.float32)
     floats += 1

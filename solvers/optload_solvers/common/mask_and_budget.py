@@ -8,16 +8,17 @@ rises with c and the second falls, so the optimum lies at one of the two ceiling
 from bisect import bisect_left
 from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 import numpy as np
 
-from optload import MaxMargin, Proposal, Status
-from optload._values import Bools
+from optload import Proposal, Status
+from optload.plugin import Bools
 
 
-def best_margin(problem: MaxMargin, least_power: Callable[[Bools], Proposal]) -> Proposal:
+def best_margin(problem: Any, least_power: Callable[[Bools], Proposal]) -> Proposal:
     """`least_power` takes a table of allowed levels, which can always reach the rate."""
-    shares = problem.mask_shares()
+    shares = problem.worst_costs()
     ceilings = np.unique(shares[np.isfinite(shares)])
     tried: list[Proposal] = []
 

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numba import njit
 
-from optload.channels.channel import LEAST_SNR, MOST_SNR
+from optload.plugin import LEAST_SNR, MOST_SNR
 
 _BIAS, _FRACTION_BITS = 1023, 52
 _LEAST, _MOST = (int(np.float64(limit).view(np.int64)) for limit in (LEAST_SNR, MOST_SNR))

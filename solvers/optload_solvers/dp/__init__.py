@@ -11,13 +11,15 @@ undoing the changes between them would keep the rate at no extra cost. So for ea
 """
 
 from bisect import bisect_left
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from optload import MaxMargin, MaxRate, MaxRateAtBer, MinBer, MinPower, Proposal, Solver, SolverError, Status
-from optload._values import Bools, Floats, Ints
-from optload_solvers._ceiling import best_margin
-from optload_solvers._steps import log_slopes
+from optload import Form, Problem, Proposal, Solver, SolverError, Status
+from optload.plugin import Bools, Floats, Ints
+from optload_solvers.common.marginal import log_slopes
+from optload_solvers.common.mask_and_budget import best_margin
 
 _HUGE = 600.0  # beyond e^600 times the price, a cost is its own reduced cost
 
@@ -25,24 +27,27 @@ _HUGE = 600.0  # beyond e^600 times the price, a cost is its own reduced cost
 class Dp(Solver):
     """Exact for any levels and any cost, by a narrow dynamic programme."""
 
-    def solve(self, problem: MaxMargin | MaxRate | MaxRateAtBer | MinBer | MinPower) -> Proposal:
-        log_costs = problem.log_costs()
-        if isinstance(problem, MaxRate | MaxRateAtBer):
+    def solve(self, problem: Any) -> Proposal:
+        log_costs = problem.log_costs().copy()
+        # A level that is free costs next to nothing instead, which keeps every price finite.
+        cheapest_priced = log_costs.min(initial=0, where=log_costs > -np.inf)
+        np.maximum(log_costs[:, 1:], cheapest_priced - _HUGE, out=log_costs[:, 1:])
+        if problem.form is Form.MOST_RATE:
             return _highest_rate(problem, _Hull(log_costs, problem.levels))
 
-        def cheapest(allowed: Bools) -> Proposal:
+        def cheapest(allowed: Bools | bool) -> Proposal:
             bits = _Hull(np.where(allowed, log_costs, np.inf), problem.levels).cheapest(problem.rate)
             if bits is None:
                 raise SolverError(f"dp found no allocation of {problem.rate} bits; use milp")
             return Proposal(bits, Status.OPTIMAL)
 
-        return best_margin(problem, cheapest) if isinstance(problem, MaxMargin) else cheapest(problem.allowed())
+        return best_margin(problem, cheapest) if problem.form is Form.LEAST_WORST else cheapest(True)
 
 
 class _Hull:
     """Each tone's lower convex hull of cost against bits, as the log slope over each step."""
 
-    def __init__(self, log_costs: Floats, levels: tuple[int, ...]) -> None:
+    def __init__(self, log_costs: Floats, levels: Sequence[int]) -> None:
         self.log_costs, self.levels = np.asfortranarray(log_costs), np.array(levels)
         self.slopes = np.full_like(self.log_costs[:, 1:], -np.inf)
         for j, level in enumerate(levels[:-1]):  # slope = max over chords' starts of min over their ends
@@ -75,10 +80,10 @@ class _Hull:
         return _repair(bits, _cheap_changes(log_reduced, self.levels - bits[:, None]), rate, self.levels[-1])
 
 
-def _highest_rate(problem: MaxRate | MaxRateAtBer, hull: _Hull) -> Proposal:
+def _highest_rate(problem: Problem, hull: _Hull) -> Proposal:
     """The hull's cost is convex in the rate, so past its first failing corner every rate fails."""
     if not hull.rates.size:
-        return Proposal(problem.max_bits, Status.OPTIMAL)
+        return Proposal(np.zeros_like(problem.max_bits), Status.OPTIMAL)
 
     def corner_fails(rate: int) -> bool:
         return problem.violation(hull.levels[hull.lagrangian(rate)[0]]) is not None
