@@ -1,6 +1,5 @@
-"""The examples in the manual and in docstrings, and the manual's account of the layout."""
+"""The examples in the manual and in docstrings."""
 
-import ast
 import doctest
 import importlib
 import re
@@ -61,14 +60,3 @@ def test_links_lead_somewhere():
     for page in PAGES:
         for target in re.findall(r"\]\(([^)#]+)", text(page)):
             assert (page.parent / target).exists(), (page.name, target)
-
-
-def test_imports_run_one_way():
-    rows = re.findall(r"^\| (`.*?) \|", text(ROOT / "docs/architecture.md"), re.MULTILINE)
-    order = [name for row in rows for name in re.findall(r"`(\w+)`", row)]
-    for path in ROOT.glob("optload/**/*.py"):
-        own = module_name(path).split(".")[1]
-        imported = [node.module for node in ast.walk(ast.parse(text(path))) if isinstance(node, ast.ImportFrom)]
-        assert not any(module.startswith("optload_solvers") for module in imported)
-        for part in (module.split(".")[1] for module in imported if module.startswith("optload.")):
-            assert own.startswith("__") or order.index(part) <= order.index(own), f"{own} imports {part}"

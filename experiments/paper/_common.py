@@ -3,12 +3,14 @@
 from itertools import combinations
 from pathlib import Path
 
+import matplotlib.style
 import numpy as np
+from matplotlib.figure import Figure
 
 import optload as ol
-from optload.output.style import legend_below, line, panels, save
 
-__all__ = ["NAMES", "RAYLEIGH", "allocations", "finish", "line", "panels", "plot_policies", "power_line_rate"]
+matplotlib.style.use("tableau-colorblind10")
+matplotlib.rcParams.update({"axes.grid": True, "grid.alpha": 0.3, "lines.linewidth": 1.2, "pdf.fonttype": 42})
 
 RAYLEIGH = ol.models.rayleigh(1024, 30, seed=0)
 NAMES = {"A": "A: Lagrangian", "B": "B: greedy for margin", "C": "C: greedy for BER"}
@@ -37,6 +39,28 @@ def plot_policies(ber, margin, apart, runs):
         panel.set(xlabel="rate (bits a symbol)", ylabel=label)
 
 
+def panels(rows=1, columns=1, size=(4.6, 3.3), **shared):
+    figure = Figure(figsize=(size[0] * columns, size[1] * rows + 0.4), layout="constrained")
+    return figure, list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
+
+
+def line(index, points=1, **changes):
+    """Dash and marker vary with the colour, for print in black and white."""
+    dash, marker = ["-", "--", "-.", ":"][index % 4], "osD^vP"[index % 6]
+    every = (0.02 * index, 0.12) if points > 25 else None
+    return {
+        "color": f"C{index}",
+        "linestyle": dash,
+        "marker": marker,
+        "markevery": every,
+        "fillstyle": "none",
+    } | changes
+
+
 def finish(figure, name):
-    legend_below(figure)
-    save(figure, Path("results/paper") / name)
+    series = {drawn.get_label(): drawn for panel in figure.axes for drawn in panel.get_lines()}
+    if series := {label: drawn for label, drawn in series.items() if not label.startswith("_")}:
+        figure.legend(series.values(), series, loc="outside lower center", ncols=3, frameon=False)
+    Path("results/paper").mkdir(parents=True, exist_ok=True)
+    for ending in ("pdf", "png"):
+        figure.savefig(f"results/paper/{name}.{ending}", dpi=170)

@@ -33,7 +33,9 @@ def python(tmp_path):
     (tmp_path / "solvers.py").write_text("raise SystemExit('the user has a solvers.py too')")
 
     def run(*arguments):
-        environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+        environment = os.environ | {
+            "PYTHONPATH": os.pathsep.join([str(tmp_path), *filter(None, [os.getenv("PYTHONPATH")])])
+        }
         command = [sys.executable, "-m", *map(str, arguments)]
         done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
         assert done.returncode == 0, done.stdout + done.stderr
