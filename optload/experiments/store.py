@@ -90,11 +90,11 @@ class Store:
 
     def _read(self) -> Iterator[dict[str, Any]]:
         with self._results.open(encoding="utf-8-sig", errors="replace", newline="") as file:
-            reader = csv.reader(line for line in file if line.endswith("\n"))
+            reader = csv.reader(line for line in file if line.endswith(("\n", "\r")))  # any other was cut short
             try:
                 if next(reader, None) not in (None, [for_spreadsheet(name) for name in self.columns]):
                     raise ValueError("its columns have changed")
-                for cells in reader:
+                for cells in filter(None, reader):
                     point = self.points[int(cells[0])]
                     values = zip(_COLUMNS.items(), cells[1 + len(point.swept) :], strict=True)
                     typed = {name: kind(cell) if cell else None for (name, kind), cell in values}

@@ -56,3 +56,10 @@ def test_rows_that_vanish_during_a_run_are_not_passed_over(tmp_path, no_report, 
         with pytest.raises(ol.InputError, match="6 trials are missing; run again"):
             ol.run(tomllib.loads(CONFIG), tmp_path)
     assert len(ol.run(tomllib.loads(CONFIG), tmp_path)) == 12
+
+
+@pytest.mark.parametrize("line_end", [b"\r", b"\r\n", b"\n\n"])
+def test_rows_saved_with_other_line_ends_are_kept(line_end, tmp_path, no_report):
+    rows = ol.run(tomllib.loads(CONFIG), tmp_path)
+    (tmp_path / "results.csv").write_bytes((tmp_path / "results.csv").read_bytes().replace(b"\n", line_end))
+    assert ol.run(tomllib.loads(CONFIG), tmp_path) == rows  # times too
