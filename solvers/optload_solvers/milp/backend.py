@@ -1,0 +1,117 @@
+"""One way to run a model under PuLP 3 and PuLP 4, on any back end that PuLP finds."""
+
+import inspect
+import math
+import time
+from functools import cache
+from typing import Any, Protocol
+
+import pulp
+
+from optload import SolverError
+from optload.plugin import Ints, suggest
+
+_CBC = ("COIN_CMD", "PULP_CBC_CMD")  # PuLP 3 bundles the second; PuLP 4 has only the first
+_ALIASES = {"cbc": _CBC, "pulp_cbc_cmd": _CBC[::-1]}
+_INSTALL = {"highs": "run: pip install highspy"} | dict.fromkeys(
+    ("cbc", "coin_cmd", "pulp_cbc_cmd"), "run: pip install 'pulp[cbc]'"
+)
+
+
+class Model(Protocol):
+    """A PuLP problem to minimise, and the way from its variables to an allocation."""
+
+    lp: Any
+
+    def bits(self) -> Ints | None:
+        """The allocation that the variables hold, or None if they hold fractions."""
+
+
+class OutOfTime(Exception):
+    """The time limit has passed. `bits` and `bound` are what the interrupted model had reached."""
+
+    def __init__(self, bits: Ints | None = None, bound: float = -math.inf) -> None:
+        self.bits, self.bound = bits, bound
+
+
+class Backend:
+    """Runs models until a deadline, with both MIP gaps at 0."""
+
+    def __init__(self, name: str) -> None:
+        self._kind = _find(name)
+        self.deadline, self.runs = math.inf, 0
+
+    def seconds_left(self) -> float:
+        """Raise OutOfTime if there are none."""
+        if (seconds := self.deadline - time.perf_counter()) <= 0:
+            raise OutOfTime
+        return seconds
+
+    def solves(self, model: Model) -> bool:
+        """True once `model` is solved to optimality, False if it is infeasible."""
+        seconds = self.seconds_left()
+        self.runs += 1
+        try:
+            result = model.lp.solve(self._solver(seconds))
+        except pulp.PulpSolverError as error:
+            raise SolverError(f"the MILP back end failed: {error}") from error
+
+        if isinstance(result, int):  # PuLP 3 also says Optimal for a run that merely stopped with a solution
+            found = model.lp.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible)
+            optimal = model.lp.sol_status == pulp.LpSolutionOptimal
+            infeasible = result == pulp.LpStatusInfeasible
+            bound = model.lp.solverModel.getInfo().mip_dual_bound if self._kind is pulp.HiGHS else None
+        else:
+            found, status = result.has_solution, pulp.LpSolveStatus
+            optimal = found and result.status in (status.Optimal, status.GapLimit)  # within a gap of 0
+            infeasible = result.status == status.Infeasible
+            bound = result.best_bound if self._kind is pulp.HiGHS else None  # others' are rounded, from a log
+        if optimal or (infeasible and time.perf_counter() < self.deadline):
+            return optimal
+        if time.perf_counter() < self.deadline - 0.1 * seconds or seconds == math.inf:
+            raise SolverError("the MILP back end stopped early without a proof; try another backend, or dp")
+        raise OutOfTime(model.bits() if found else None, -math.inf if bound is None else bound)
+
+    def optimum(self, model: Model) -> Ints | None:
+        """The optimal allocation of a model whose variables are integers, or None if it is infeasible."""
+        if not self.solves(model):
+            return None
+        if (bits := model.bits()) is None:
+            raise SolverError("the back end returned fractions, so it is no MILP solver; use HiGHS")
+        return bits
+
+    def _solver(self, seconds: float) -> Any:
+        wanted = {"msg": False, "gapRel": 0, "gapAbs": 0, "timeLimit": seconds if seconds < math.inf else None}
+        accepted = inspect.signature(self._kind).parameters
+        options = {key: value for key, value in wanted.items() if key in accepted}
+        return self._kind(**options, **(_highs_options() if self._kind is pulp.HiGHS else {}))
+
+
+def expected(bits: Ints | None) -> Ints:
+    """The answer to a model that is known to be feasible."""
+    if bits is None:
+        raise SolverError("the MILP back end calls a feasible model infeasible; try another backend")
+    return bits
+
+
+def _find(name: str) -> Any:
+    """PuLP's class for an installed back end."""
+    known = {solver.lower(): solver for solver in pulp.listSolvers()}
+    for candidate in map(str.lower, _ALIASES.get(name.lower(), (name,))):
+        if candidate in known and (solver := pulp.getSolver(known[candidate], msg=False)).available():
+            return type(solver)
+    others = suggest(name, pulp.listSolvers(onlyAvailable=True))
+    raise SolverError(f"PuLP finds no back end {name!r}; {_INSTALL.get(name.lower(), 'install it')}, or {others}")
+
+
+@cache
+def _highs_options() -> dict[str, float | str]:
+    """Those of our options that the installed HiGHS has, since PuLP 4 refuses any other."""
+    import highspy
+
+    wanted: dict[str, float | str] = {
+        "mip_feasibility_tolerance": 1e-9,
+        "mip_heuristic_run_feasibility_jump": False,  # new in 1.11; its 10 ms is longer than most models take
+        "presolve": "off",  # it saves no time here, and that of HiGHS 1.8 gets some count models wrong
+    }
+    return {option: value for option, value in wanted.items() if hasattr(highspy.HighsOptions, option)}

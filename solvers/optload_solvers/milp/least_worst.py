@@ -1,0 +1,103 @@
+"""The least worst cost at a rate, which is the inverse of the margin.
+
+The worst cost is one of the table's entries. So ask whether the entries below a threshold can carry the rate, and
+under a budget, how little of it they need. The direct min-max model is kept for `tighten=False`.
+"""
+
+import math
+
+import numpy as np
+
+from optload.plugin import Ints
+from optload_solvers.milp.backend import OutOfTime, expected
+from optload_solvers.milp.least_total import CheapestLoading
+from optload_solvers.milp.model import SCALE, CountModel, any_allocation
+from optload_solvers.milp.search import Search
+from optload_solvers.milp.tables import chosen, least_peak
+
+
+class LeastWorst(Search):
+    def start(self) -> None:
+        problem = self.problem
+        self._log_costs, self._floor = problem.log_costs(), 0.0
+        self._costs = np.where(self._log_costs < np.inf, problem.worst_costs(), np.inf)
+        peak = least_peak(problem, self._costs, problem.rate)
+        self._raise_floor(peak)
+        self.best = self._lowest = expected(
+            any_allocation(self.backend, self.levels, problem.rate, self._costs <= peak)
+        )
+        if problem.budget:
+            self.offer(self._loading_within(peak).first)
+            self._bisect(peak, exactly=False)
+
+    def prove(self) -> None:
+        if not self.tighten:
+            return self._min_max()
+        peak = self._prove_least_peak()
+        if self.problem.budget:
+            self._bisect(peak, exactly=True)
+
+    def _prove_least_peak(self) -> float:
+        """Ask for an allocation with a lower peak until the back end proves that there is none."""
+        bits: Ints | None = self._lowest
+        while bits is not None:
+            self.offer(bits)
+            if (peak := self._peak(bits)) == 0:
+                break
+            bits = any_allocation(self.backend, self.levels, self.problem.rate, self._costs < peak)
+        return peak
+
+    def _bisect(self, least: float, *, exactly: bool) -> None:
+        """A higher threshold needs less of the budget, so the optimum lies where the two cross."""
+        thresholds = np.unique(self._costs[self._costs >= least])
+        while True:
+            # The optimum is at least the floor, so the last threshold up to the floor stands for all before it.
+            thresholds = thresholds[max(int(np.searchsorted(thresholds, self._floor, "right")) - 1, 0) :]
+            thresholds = thresholds[thresholds < self._worst(self.best)]
+            if not thresholds.size:
+                return
+            threshold = thresholds[thresholds.size // 2]
+            loading = self._loading_within(threshold)
+            bits = loading.optimum(tighten=True) if exactly else loading.first
+            self.offer(bits)
+            share = self.problem.budget_share(bits)
+            least_share = share if exactly else math.exp(loading.log_bound - math.log(self.problem.budget))
+            self._raise_floor(min(least_share, threshold))
+            thresholds = thresholds[thresholds > threshold if share > threshold else thresholds < threshold]
+
+    def _min_max(self) -> None:
+        """Minimise the worst cost in one model. Solve again if that gains much, since the scale was too coarse."""
+        problem, scaled_to = self.problem, math.inf
+        while 0 < self._worst(self.best) < scaled_to / 2:
+            scaled_to = self._worst(self.best)
+            log_unit = math.log(scaled_to) - math.log(SCALE)
+            with np.errstate(over="ignore"):
+                costs = self._costs / scaled_to * SCALE
+                shares = np.exp(self._log_costs - math.log(problem.budget) - log_unit) if problem.budget else 0.0
+            allowed = np.maximum(costs, shares) <= SCALE * (1 + 1e-9)
+            each_its_own = np.arange(len(costs), dtype=float)[:, None]
+            model = CountModel(self.levels, problem.rate, allowed, each_its_own, whole=True)
+            worst = model.lp.add_variable("worst", 0)
+            for cost in [*model.totals_by_kind(costs), *([model.total(np.asarray(shares))] if problem.budget else [])]:
+                model.lp += cost <= worst
+            model.lp.setObjective(1 * worst)
+            try:
+                self.offer(expected(self.backend.optimum(model)))
+            except OutOfTime as stop:
+                self._raise_floor((stop.bound / SCALE - 1e-6) * scaled_to)
+                raise
+
+    def _loading_within(self, threshold: float) -> CheapestLoading:
+        log_costs = np.where(self._costs <= threshold, self._log_costs, np.inf)
+        return CheapestLoading(self.problem, self.backend, log_costs, self.problem.rate)
+
+    def _raise_floor(self, cost: float) -> None:
+        """Record that no allocation's worst cost is below `cost`."""
+        self._floor = max(self._floor, cost)
+        self.bound = self.problem.objective_of(math.log(self._floor) - 1e-9 if self._floor else -math.inf)
+
+    def _peak(self, bits: Ints) -> float:
+        return float(chosen(self._costs, self.levels, bits).max())
+
+    def _worst(self, bits: Ints) -> float:
+        return max(self._peak(bits), self.problem.budget_share(bits))

@@ -1,0 +1,34 @@
+"""What the searches of all forms share."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from optload.plugin import Ints
+from optload_solvers.milp.backend import Backend
+
+
+class Search(ABC):
+    """A series of models. It keeps the best allocation and the best bound, so it can be stopped at any point."""
+
+    best: Ints
+    bound: float  # in the unit of the problem's objective
+
+    def __init__(self, problem: Any, backend: Backend, tighten: bool) -> None:
+        self.problem, self.backend, self.tighten = problem, backend, tighten
+        self.levels = np.array(problem.levels)
+
+    @abstractmethod
+    def start(self) -> None:
+        """Set `best` and `bound`, quickly, since the time limit does not stop this."""
+
+    @abstractmethod
+    def prove(self) -> None:
+        """Return once the back end has proved that `best` is optimal, or let OutOfTime pass."""
+
+    def offer(self, bits: Ints | None) -> None:
+        """Keep `bits` if it is feasible and better than the best so far."""
+        problem = self.problem
+        if bits is not None and not problem.violation(bits) and problem.loss(bits) < problem.loss(self.best):
+            self.best = bits

@@ -1,0 +1,45 @@
+"""All that Python works out from a table of costs, with a row a tone and a column a level, before a model runs."""
+
+import math
+from bisect import bisect_left
+
+import numpy as np
+
+from optload import Problem, SolverError
+from optload.plugin import Floats, Ints
+
+
+def chosen(table: Floats, levels: Ints, bits: Ints) -> Floats:
+    """The entry that each tone's bits pick."""
+    return table[np.arange(bits.size), np.searchsorted(levels, bits)]
+
+
+def least_peak(problem: Problem, table: Floats, rate: int) -> float:
+    """The least value such that the entries up to it can carry `rate`."""
+    values = np.unique(table[table < np.inf])
+    index = bisect_left(values, True, key=lambda value: problem.reaches(table <= value, rate))
+    if index == values.size:
+        raise SolverError(f"every allocation of {rate} bits has a cost that overflows; scale the costs down")
+    return float(values[index])
+
+
+def relax(table: Floats, levels: Ints, amounts: Floats, limit: float) -> tuple[float, Ints]:
+    """The least price of a bit at which the chosen `amounts` sum to more than `limit`, and the allocation there.
+
+    At a price, each tone takes the level with the least entry − price × bits. No allocation with that many bits or
+    more has a smaller total of `table`. Tones that tie at the last price move up one at a time, so the limit is
+    passed by one tone's move at most. If it is never passed, the allocation is the highest one.
+    """
+    below, above = levels[table.argmin(axis=1)], ((table < np.inf) * levels).max(axis=1)
+    low, high = -690.0, 690.0  # ln of the price, over all the range of floats
+    for _ in range(56):
+        middle = (low + high) / 2
+        bits = levels[(table - math.exp(middle) * levels).argmin(axis=1)]
+        if chosen(amounts, levels, bits).sum() <= limit:
+            low, below = middle, bits
+        else:
+            high, above = middle, bits
+
+    before, after = chosen(amounts, levels, below), chosen(amounts, levels, above)
+    moved = np.logical_and.accumulate(before.sum() + np.cumsum(after - before) <= limit).sum()
+    return math.exp(high), np.where(np.arange(len(table)) <= moved, above, below)
