@@ -3,12 +3,15 @@
 import io
 import json
 import struct
+from pathlib import Path
 
 import numpy as np
 import openpyxl
 from scipy.io import savemat
 
 import optload as ol
+from optload.formats.capture import ReadOptions
+from optload.formats.read import read_capture
 
 SNR_DB = [31.25, 28.5, -2.75, 40.0, 12.125, 35.5, 22.0, 19.75, 33.0]
 TABLE = "tone,frequency (kHz),SNR (dB)\n" + "".join(f"{i},{4.3125 * i},{snr}\n" for i, snr in enumerate(SNR_DB))
@@ -90,3 +93,15 @@ EVERY_FORMAT = {
     "fritzbox": json.dumps({"port": [{"us": FRITZ_RECORD}]}).encode(),
     "docsis": docsis(),
 }
+
+
+def case(name):
+    """A small made-up file, in a layout that people really have."""
+    return (Path(__file__).parent / "inputs" / name).read_bytes()
+
+
+def facts(content, **options):
+    """The tones, the usable ones, their mean SNR in dB, and the modem's rate."""
+    capture = read_capture(stream(content), ReadOptions(**options))
+    usable = capture.channel.snr_db[capture.channel.snr > 0]
+    return len(capture.channel), usable.size, round(usable.mean(), 4), capture.modem_rate
