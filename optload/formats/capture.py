@@ -4,9 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from typing import Literal
 
-from optload._values import Ints
-from optload.channels.channel import Channel
+from optload._values import Ints, whole
+from optload.channels.channel import MAX_TONES, Channel
 from optload.errors import InputError
+
+Unit = Literal["db", "linear", "g997", "evm-percent", "evm-db", "evm-ratio", "impulse", "response", "response-db"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,15 +18,24 @@ class ReadOptions:
     Parameters
     ----------
     column
-        The column that holds the SNR: its heading, or its number from 1.
+        The column that holds the values: its heading, or its number from 1. Two, as 2,3, are real and imaginary parts.
     variable
-        The array that holds the SNR, in a JSON, .npz or .mat file.
+        The array that holds the values, in a file with several.
     sheet
         The sheet of a workbook.
     unit
-        The unit of the values. Default: what the heading says, else db.
+        What the values are: SNR (db, linear, or g997 codes), RMS EVM, the taps of an impulse response, or a
+        frequency response. Default: what the heading says, else db if nothing speaks against it.
+    scale
+        Multiply the values by this first, such as 0.1 for tenths of a dB.
     decimal
         The decimal mark, where 35,5 or 1,234 could be read in two ways.
+    skip_rows
+        The number of rows at the top of a table to leave out.
+    blank_rows
+        What the blank rows within a single column are.
+    tones_per_value
+        The group size, where one value covers several tones and the format does not settle how many.
     direction
         The direction of a DSL line. Default: down.
     port
@@ -32,9 +43,9 @@ class ReadOptions:
     channel
         One channel of a file that holds several, by its number there.
     reference_snr_db
-        For Touchstone: the SNR at 0 dB of loss.
+        For Touchstone and responses: the SNR at 0 dB of loss.
     tones
-        For Touchstone: the number of tones. Default: one for each point of the sweep.
+        For Touchstone and impulse responses: the number of tones. Default: one for each point or tap.
     spacing
         For Touchstone: the tone spacing, such as 10MHz.
     start
@@ -48,8 +59,12 @@ class ReadOptions:
     column: str | int | None = None
     variable: str | None = None
     sheet: str | None = None
-    unit: Literal["db", "linear"] | None = None
+    unit: Unit | None = None
+    scale: float | None = None
     decimal: Literal["point", "comma"] | None = None
+    skip_rows: int | None = None
+    blank_rows: Literal["skip", "unmeasured"] | None = None
+    tones_per_value: int | None = None
     direction: Literal["down", "up"] | None = None
     port: str | int | None = None
     channel: str | int | None = None
@@ -59,6 +74,11 @@ class ReadOptions:
     start: str | float | None = None
     combine: str | None = None
     exclude: list[str | int] | None = None
+
+    def __post_init__(self) -> None:
+        for name, least in (("skip_rows", 0), ("tones_per_value", 1)):
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, whole(value, name, least, MAX_TONES))
 
     def restrict(self, kind: str, allowed: Iterable[str]) -> None:
         """Refuse an option that this kind of file would ignore."""
@@ -77,6 +97,19 @@ class Capture:
     @property
     def modem_rate(self) -> int | None:
         return None if self.modem_bits is None else int(self.modem_bits.sum())
+
+
+def chosen_channel(held: list[str], options: ReadOptions, notes: list[str]) -> str:
+    """The channel that --channel names, or the only one."""
+    wanted = held[0] if options.channel is None and len(held) == 1 else str(options.channel).strip()
+    if wanted not in held:
+        problem = (
+            f"it holds {len(held)} channels" if options.channel is None else f"it has no channel {excerpt(wanted)}"
+        )
+        raise InputError(f"{problem}; pass --channel with one of: {', '.join(held[:24])}")
+    if len(held) > 1:
+        notes.append(f"channel {wanted} read")
+    return wanted
 
 
 def excerpt(text: object) -> str:

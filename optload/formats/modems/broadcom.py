@@ -10,7 +10,7 @@ from optload.channels.channel import check_tone_count
 from optload.errors import InputError
 from optload.formats.capture import Capture, ReadOptions, excerpt
 from optload.formats.file import File
-from optload.formats.modems.dsl import dsl_capture
+from optload.formats.modems.dsl import SPACING_HZ, dsl_capture, zero_as_no_data
 from optload.formats.reader import Reader
 
 _HEADING = re.compile(r"^[ \t]*+Tone number[ \t]++(SNR|Bit Allocation|QLN|Hlog)[ \t]*+$", re.MULTILINE)
@@ -27,7 +27,7 @@ class _Table(NamedTuple):
 def recognises(file: File, options: ReadOptions) -> bool:
     """By the driver's banner, or by a table from tone 0: a spreadsheet may have the same heading."""
     text = file.text
-    heading = _HEADING.search(text)
+    heading = _HEADING.search(text) if "Tone number" in text else None
     first = _ENTRY.fullmatch(text[heading.end() :].lstrip("\n").partition("\n")[0]) if heading else None
     return bool(first and first[1] == "0") or "DSL driver and PHY status" in text
 
@@ -56,8 +56,8 @@ def read(file: File, options: ReadOptions) -> Capture:
         notes.append("there is no band plan, so every measured tone is used")
 
     bits = [_table(body).values for name, body in bodies if name == "Bit Allocation"]
-    spacing_hz = 8625 if re.search(r"Profile:?[ \t]++(?:Profile )?30a", text) else 4312.5
-    return dsl_capture("broadcom", snr_db, bits[-1] if bits else None, spacing_hz, notes)
+    spacing_hz = 2 * SPACING_HZ if re.search(r"Profile:?[ \t]++(?:Profile )?30a", text) else SPACING_HZ
+    return dsl_capture("broadcom", zero_as_no_data(snr_db), bits[-1] if bits else None, notes, spacing_hz)
 
 
 def _table(body: str) -> _Table:

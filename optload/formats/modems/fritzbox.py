@@ -4,12 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from optload._values import Floats, number, whole
-from optload.channels.channel import check_tone_count
+from optload._values import Floats, whole
 from optload.errors import InputError
-from optload.formats.capture import Capture, ReadOptions, excerpt
+from optload.formats.capture import Capture, ReadOptions
 from optload.formats.file import File
-from optload.formats.modems.dsl import dsl_capture
+from optload.formats.modems.dsl import SPACING_HZ, by_tone, dsl_capture, field, fields, zero_as_no_data
 from optload.formats.reader import Reader
 
 
@@ -45,39 +44,28 @@ def read(file: File, options: ReadOptions) -> Capture:
     if bits is not None:
         notes.append("the modem's bit table has one value for each group of tones, so its total is approximate")
 
-    if bands := record.get("BIT_BANDCONFIG"):
+    if bands := record.get("BIT_BANDCONFIG") or record.get("BIT_US_BANDCONFIG"):  # older firmware has the second
         upstream = np.zeros(snr_db.size, bool)
         size = _group(record, "TONES_PER_BAT_VALUE")
         if not isinstance(bands, list) or not all(isinstance(band, dict) for band in bands) or len(bands) > 100:
             raise InputError("BIT_BANDCONFIG is not a list of bands; save the spectrum again")
         for band in bands:
-            first, last = (whole(_number(band.get(end), end), end) for end in ("FIRST", "LAST"))
+            first, last = (whole(field(band.get(end), end), end) for end in ("FIRST", "LAST"))
             upstream[first * size : (last + 1) * size] = True
         snr_db[upstream != (options.direction == "up")] = 0
         notes.append(f"{options.direction or 'down'}stream tones read; --direction chooses")
     elif options.direction:
         raise InputError("it lists no bands (BIT_BANDCONFIG), so --direction cannot apply; leave it out")
-    top_hz = _number(record.get("MAX_SNR_FREQ", 0), "MAX_SNR_FREQ")
-    return dsl_capture("fritzbox", snr_db, bits, top_hz / snr_db.size or 4312.5, notes)
+    top_hz = field(record.get("MAX_SNR_FREQ", 0), "MAX_SNR_FREQ")
+    return dsl_capture("fritzbox", zero_as_no_data(snr_db), bits, notes, top_hz / snr_db.size or SPACING_HZ)
 
 
 def _by_tone(record: dict[str, Any], key: str, group_key: str) -> Floats:
-    values, size = record[key], _group(record, group_key)
-    if not isinstance(values, list):
-        raise InputError(f"{key} is not a list; save the spectrum again")
-    check_tone_count(len(values) * size)
-    return np.repeat([_number(value, f"{key}[{index}]") for index, value in enumerate(values)], size)
+    return by_tone(fields(record[key], key), _group(record, group_key))
 
 
 def _group(record: dict[str, Any], key: str) -> int:
-    return whole(_number(record.get(key), key), key, 1)
-
-
-def _number(value: Any, name: str) -> float:
-    try:
-        return number(float(value), name, -1e15, 1e15)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} is {excerpt(value)}, not a usable number; save the spectrum again") from error
+    return whole(field(record.get(key), key), key, 1)
 
 
 READER = Reader("a FRITZ!Box spectrum", ("direction", "port"), recognises, read)
