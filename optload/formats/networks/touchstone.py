@@ -1,7 +1,5 @@
 """S-parameters, through scikit-rf. They hold no noise, so the user gives the SNR at 0 dB of loss."""
 
-import io
-import math
 import re
 from typing import Any
 
@@ -12,27 +10,37 @@ from optload.channels.channel import MAX_TONES, Channel
 from optload.errors import InputError
 from optload.formats.capture import Capture, ReadOptions, excerpt
 from optload.formats.file import File
-from optload.formats.limits import parsing
+from optload.formats.networks.syntax import OPTION_LINE, network_of, sections
 from optload.formats.reader import Reader
-
-# The option line's fields, each with its default. Any may be left out, and their order is free.
-_FIELDS = {r"[kmg]?hz": "GHz", r"[syzgh]": "S", r"ri|ma|db": "MA", r"r[ \t]++[\d.e+]++": "R 50"}
-_OPTION_LINE = re.compile(rf"(?im)^[ \t]*+#(?P<fields>(?:[ \t]*+(?:{'|'.join(_FIELDS)})\b){{0,4}})[ \t]*+(?:!.*)?$")
-_MOST_PORTS = 64
 
 
 def recognises(file: File, options: ReadOptions) -> bool:
-    line = _OPTION_LINE.search(file.text)
-    if line is None:
+    if "#" not in file.text or (line := OPTION_LINE.search(file.text)) is None:
         return False
-    _, parameter, notation, _ = _stated(line)
-    # A short line, such as "# dB" or "# MHz", may head a table, so it counts only beside our own flag.
-    return bool(parameter and notation) or options.reference_snr_db is not None
+    if line["kind"] and line["notation"]:
+        return True
+    # A short line, such as "# dB" or "# MHz", may also head a table. Then the flags, the name or the shape must tell.
+    if options.column is not None or options.unit is not None:
+        return False
+    is_named = re.search(r"\.(?:[syzgh]\d+p|ts)$", file.name, re.IGNORECASE)
+    return options.reference_snr_db is not None or bool(is_named) or _has_network_shape(file.text)
+
+
+def _has_network_shape(text: str) -> bool:
+    """Keywords, or records of a frequency and then pairs of numbers, for two ports or more."""
+    try:
+        keywords, rows = sections(text)
+    except ValueError:
+        return False
+    widths = [len(row) for row in rows]
+    is_numeric = bool(rows) and all(re.fullmatch(r"[-+\d.eE]+", word) for word in rows[0])
+    return bool(keywords) or (is_numeric and text.count("#") == 1 and widths[:2] in ([9, 9], [9, 8], [7, 6]))
 
 
 def read(file: File, options: ReadOptions) -> Capture:
-    sweep_hz, s = _parameters(file.text)
-    path, note = _path(s, options.port)
+    sweep_hz, s, pairs = network_of(file.text)
+    own_path = ":".join(f"{plus},{minus}" for plus, minus in pairs) if len(pairs) == 2 else None
+    path, note = _path(s, options.port or own_path)
     if options.reference_snr_db is None:
         raise InputError("a Touchstone file holds no noise; pass --reference-snr-db, the SNR at 0 dB of loss")
     reference = number(options.reference_snr_db, "reference_snr_db", -300, 300)
@@ -46,47 +54,6 @@ def read(file: File, options: ReadOptions) -> Capture:
     else:
         notes = [note, "the loss is interpolated in dB, and tones outside the sweep are unmeasured"]
     return Capture("touchstone", Channel.from_db(snr_db, frequency_hz=grid_hz), notes)
-
-
-def _parameters(text: str) -> tuple[Floats, Any]:
-    try:
-        from skrf.io import Touchstone  # not skrf.Network, which tries to unpickle its file
-    except ImportError as error:
-        raise InputError("Touchstone files need scikit-rf; run: pip install 'optload[rf]'") from error
-    with parsing("Touchstone file"):
-        stream = io.StringIO(_OPTION_LINE.sub(_in_full, text, count=1))
-        stream.name = f"channel.s{_port_count(text)}p"
-        sweep_hz, s = Touchstone(stream).get_sparameter_arrays()
-        if not (sweep_hz.size and np.isfinite(s).all() and (np.diff(sweep_hz) > 0).all()):
-            raise ValueError("it needs finite values at rising frequencies")
-    return sweep_hz, s
-
-
-def _stated(line: re.Match[str]) -> list[str | None]:
-    found = (re.search(rf"(?i)\b(?:{field})\b", line["fields"]) for field in _FIELDS)
-    return [match[0] if match else None for match in found]
-
-
-def _in_full(line: re.Match[str]) -> str:
-    """scikit-rf reads the fields by position."""
-    return "# " + " ".join(field or default for field, default in zip(_stated(line), _FIELDS.values(), strict=True))
-
-
-def _port_count(text: str) -> int:
-    """From the content, since a pipe has no name: a record is a frequency and then n² pairs of numbers."""
-    if stated := re.search(r"\[number of ports\]\s*(\d+)", text, re.IGNORECASE):
-        count = int(stated[1])
-    else:
-        values = 0
-        for line in io.StringIO(text):
-            if (fields := line.partition("!")[0].split()) and fields[0][0] not in "#[":
-                if values and len(fields) % 2:
-                    break
-                values += len(fields)
-        count = math.isqrt(values // 2)
-    if not 1 <= count <= _MOST_PORTS:
-        raise ValueError(f"it must have 1 to {_MOST_PORTS} ports")
-    return count
 
 
 def _path(s: Any, port: str | int | None) -> tuple[Any, str]:

@@ -43,3 +43,60 @@ def test_touchstone_names_its_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "skrf.io", None)
     with pytest.raises(ol.InputError, match=r"pip install 'optload\[rf\]'"):
         snr_db(samples.touchstone(2))
+
+
+def version_2(option, data, *keywords, ports=2):
+    return "\n".join(
+        ["[Version] 2.0", option, f"[Number of Ports] {ports}", *keywords, "[Network Data]", data, "[End]"]
+    )
+
+
+HALF = "1 .1 0 .5 0 .25 0 .1 0\n2 .1 0 .5 0 .25 0 .1 0\n"
+# In 50 Ω, both a series 100 Ω and a shunt 25 Ω halve the wave.
+HALVING = {
+    **{name: samples.case(name) for name in ("admittance.s2p", "upper.s2p", "mixed_mode.s4p", "two_resistances.s2p")},
+    "Z": "# Z RI R 50\n1 .5 0 .5 0 .5 0 .5 0",
+    "H": "# H RI R 50\n1 2 0 -1 0 1 0 0 0",
+    "G": "# G RI R 50\n1 0 0 1 0 -1 0 2 0",
+    "Z in ohms": version_2("# Z RI", "1 25 0 25 0 25 0 25 0"),
+    "Y in siemens": version_2("# Y RI R 1", "1 .01 0 -.01 0 -.01 0 .01 0", "[Reference] 50", "50"),
+    "H by rows": version_2("# H RI R 50", "1 100 0 1 0 -1 0 0 0", "[Two-Port Data Order] 12_21"),
+    "by rows": version_2("# S RI", "1\n.1 0 .25\n0 .5 0 .1 0", "[Two-Port Data Order] 12_21"),
+    "lower": version_2("# S RI", "1 .1 0 .5 0 .1 0", "[Matrix Format] Lower", "[Two-Port Data Order] 21_12"),
+    "information": version_2("# S RI", HALF, "[Begin Information]", "[Maker] 3 4", "5", "[End Information]"),
+    "noise": f"# S RI\n{HALF}2 1 .5 20 .3\n3 1 .5 20 .3",
+    "noise keyword": version_2("# S RI", f"{HALF}[Noise Data]\n1 1 .5 20 .3", "[Number of Noise Frequencies] 1"),
+    "comments": f"! Gamma ray lab\n! Port impedance is 50\n#\tS\tRI\tR\t5.0e+01\n{HALF}",
+}
+
+
+@pytest.mark.parametrize("name", HALVING)
+def test_every_kind_of_parameter_and_layout(name):
+    assert set(snr_db(HALVING[name], reference_snr_db=0)) == {-6.0206}
+
+
+def test_unequal_references():
+    through = version_2("# H RI", "1 0 0 -1 0 1 0 0 0", "[Reference] 50 200")
+    assert snr_db(through, reference_snr_db=0) == pytest.approx([20 * np.log10(2 * 100 / 250)])
+
+
+@pytest.mark.parametrize(("port", "gain"), [(None, 0.5), ("1,3:2,4", 0.5), ("1:2", 0.3)])
+def test_paths_through_a_mixed_mode_file(port, gain):
+    content = samples.case("mixed_mode.s4p")
+    assert snr_db(content, reference_snr_db=0, port=port) == pytest.approx([20 * np.log10(gain)] * 2)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (version_2("# S RI", HALF, "[Number of Frequencies] 3"), "is 3, but it holds 2"),
+        (version_2("# S RI", HALF, "[Sparse Matrix Mapping] 1"), "unknown"),
+        (version_2("# S RI", HALF, "[Mixed-Mode Order] D1,2 D1,2"), "each port once"),
+        (f"# S RI\n{HALF}3 .1 0 .5 0", "5 of 9"),
+        (f"# Y RI R 50 75\n{HALF}", "several resistances"),
+        (f"# MHz\n{HALF}", "--reference-snr-db"),
+    ],
+)
+def test_refusals(content, message):
+    with pytest.raises(ol.InputError, match=message):
+        snr_db(content)
