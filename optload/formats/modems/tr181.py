@@ -1,0 +1,92 @@
+"""The line test parameters of TR-181 (and TR-098), as JSON or as name=value lines."""
+
+import re
+from collections import defaultdict
+
+import numpy as np
+
+from optload._values import Floats
+from optload.errors import InputError
+from optload.formats import g997
+from optload.formats.capture import Capture, ReadOptions, chosen_channel
+from optload.formats.file import File
+from optload.formats.modems import dsl
+from optload.formats.reader import Reader
+
+# Every tool joins a name to its value in its own way, so the names are looked for in the text, JSON or not.
+_PARAMETER = re.compile(
+    r"""(?P<name>SNRps|SNRG|BITSps)(?P<way>ds|us)\b["']?
+        (?: \s*+[:,]\s*+\{?[^{}]{0,200}?"_?[vV]alue"\s*+:\s*+   # {"name": ..., "value": ...}
+          | [ \t]*+(?:\[\w++\][ \t]*+)?(?:=>|=|:)[ \t]*+ )
+        (?: "(?P<quoted>[^"]*+)(?P<closed>")? | \[(?P<listed>[^\]]*+)\]
+          | (?P<bare>(?:[^\n,}"]|,(?!\s*+")(?:\s*+(?=[-\d]))?)*+) )""",
+    re.VERBOSE,
+)
+_LINE = re.compile(r"Line\.(\d{1,9})\.[\w.]*$")
+_DIRECTIONS = {"ds": "down", "us": "up"}
+_HIGHEST_DB = 80  # whole numbers up to here could be dB; as codes they would all be 8 dB or less
+
+_Parameters = dict[tuple[str, str], str]  # the text of each, by name and direction
+
+
+def recognises(file: File, options: ReadOptions) -> bool:
+    return "SNRps" in file.text and any(match["name"] == "SNRps" for match in _PARAMETER.finditer(file.text))
+
+
+def read(file: File, options: ReadOptions) -> Capture:
+    notes: list[str] = []
+    lines = _lines(file)
+    parameters = lines[chosen_channel(list(lines), options, notes)]
+    direction = dsl.direction_among([way for name, way in parameters if name == "SNRps"], options, notes)
+    way = "ds" if direction == "down" else "us"
+    text = parameters["SNRps", direction]
+    if not text:
+        raise InputError(f"SNRps{way} is empty; try the other --direction, or save it with the line up")
+    size = dsl.group_size(parameters.get(("SNRG", direction)) or None, f"SNRG{way}", options, notes)
+    snr_db = _in_db(_numbers(text, f"SNRps{way}"), "." in text, options, notes)
+    bits = parameters.get(("BITSps", direction))
+    return dsl.dsl_capture("tr-181", dsl.by_tone(snr_db, size), _numbers(bits, f"BITSps{way}") if bits else None, notes)
+
+
+def _lines(file: File) -> dict[str, _Parameters]:
+    """The parameters of each DSL line, by its number in their path, or else by their order."""
+    _ = file.json  # refuses JSON that is cut short
+    lines: dict[str, _Parameters] = defaultdict(dict)
+    seen: dict[tuple[str, str], int] = defaultdict(int)
+    for match in _PARAMETER.finditer(text := file.text):
+        key = match["name"], _DIRECTIONS[match["way"]]
+        seen[key] += 1
+        path = _LINE.search(text[max(match.start() - 80, 0) : match.start()])
+        line = lines[path[1] if path else str(seen[key])]
+        value = (match["quoted"] or match["listed"] or match["bare"] or "").strip(" \t\n';")
+        if match["quoted"] is not None and not match["closed"]:
+            raise InputError(f"{match['name']}{match['way']} is truncated; save the report again")
+        if line.setdefault(key, value) != value:
+            raise InputError(f"it gives {match['name']}{match['way']} twice; save each capture in its own file")
+    return {number: line for number, line in lines.items() if any(name == "SNRps" for name, _ in line)}
+
+
+def _numbers(text: str, name: str) -> Floats:
+    items = [item.strip().strip('"') for item in text.removesuffix(",").split(",")]
+    return dsl.fields([None if item.lower() in ("", "nan", "null") else item for item in items], name)
+
+
+def _in_db(values: Floats, has_points: bool, options: ReadOptions, notes: list[str]) -> Floats:
+    """The standard asks for codes, but some devices write dB."""
+    if options.unit not in (None, "db", "g997"):
+        raise InputError(f"--unit {options.unit} does not apply to TR-181; pass --unit g997 or --unit db")
+    is_db = options.unit == "db" or (options.unit is None and (has_points or (values < 0).any()))
+    if not is_db:
+        if options.unit is None and values.any() and not (values > _HIGHEST_DB).any():
+            raise InputError("its SNR is whole numbers, too low for G.997.1 codes; pass --unit db or --unit g997")
+        notes.append(g997.NOTE)
+        return g997.decoded_db(values)
+    # A device that converts its codes blindly turns "not measured" into 95.5 dB.
+    values = np.where(np.isin(values, [g997.NOT_MEASURED, 95.5]), np.nan, values)
+    if options.unit is None and (values > 95.5).any():
+        raise InputError("its SNR has decimal points, but is too high for dB; pass --unit g997 or --unit db")
+    notes.append("values are SNR in dB")
+    return values
+
+
+READER = Reader("a TR-181 report", ("direction", "channel", "unit", "tones_per_value"), recognises, read)
