@@ -4,7 +4,7 @@ from optload.errors import InputError
 from optload.formats.arrays import json_arrays, matlab, numpy_files
 from optload.formats.capture import ReadOptions
 from optload.formats.file import File
-from optload.formats.modems import broadcom, docsis, fritzbox
+from optload.formats.modems import broadcom, docsis, draytek, fritzbox, lantiq, openwrt, pypnm, tr181
 from optload.formats.networks import touchstone
 from optload.formats.reader import Reader
 from optload.formats.tables import delimited, xlsx
@@ -17,8 +17,13 @@ READERS = (
     matlab.READER,
     xlsx.READER,
     fritzbox.READER,
+    openwrt.READER,
+    pypnm.READER,
+    tr181.READER,
     json_arrays.READER,
     broadcom.READER,
+    lantiq.READER,
+    draytek.READER,
     touchstone.READER,
     delimited.READER,
 )

@@ -34,3 +34,14 @@ def test_through_path_at_5_ghz(name, port, gain_db, shared):
 def test_a_series_of_captures(how, mean_snr_db, shared):
     channel = ol.read_channel(sorted(shared.glob("data/docsis/series/*.bin")), combine=how)
     assert round(channel.snr_db.mean(), 4) == mean_snr_db
+
+
+@pytest.mark.parametrize(
+    ("number", "tones", "first", "hertz", "mean_snr_db", "margin_db"),
+    [(160, 1880, 1108, [739e6, 832.95e6], 46.5723, 13.1388), (159, 2360, 868, [619e6, 736.95e6], 47.3086, 20.1658)],
+)
+def test_pypnm(number, tones, first, hertz, mean_snr_db, margin_db, shared):
+    channel = ol.read_channel(shared / "data/docsis/pypnm_response.json", channel=number)
+    assert (len(channel), channel.tones[0], channel.frequency_hz[[0, -1]].tolist()) == (tones, first, hertz)
+    assert round(channel.snr_db.mean(), 4) == mean_snr_db
+    assert round(ol.solve(ol.MaxMargin(channel, 20000)).margin_db, 4) == margin_db
