@@ -17,10 +17,12 @@ from optload.problems.margin import MaxMargin
 from optload.problems.power import MaxRate, MinPower
 from optload.problems.problem import Problem
 from optload.solving.batch import solve_batch
-from optload.solving.compare import Comparison, compare, dissimilarity
+from optload.solving.compare import compare, dissimilarity
+from optload.solving.comparison import Comparison
+from optload.solving.proposal import Proposal, Status
 from optload.solving.registry import get_solver
 from optload.solving.simulate import simulate
-from optload.solving.solution import Proposal, Solution, Status
+from optload.solving.solution import Solution
 from optload.solving.solve import score, solve
 from optload.solving.solver import Solver
 

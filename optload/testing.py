@@ -24,9 +24,9 @@ from optload.problems.goal import RATE
 from optload.problems.margin import MaxMargin
 from optload.problems.power import MaxRate, MinPower
 from optload.problems.problem import Problem
-from optload.solving.solution import BOUND_SLACK, Solution, Status
-from optload.solving.solve import score, solve
-from optload.solving.solver import Solver
+from optload.solving.proposal import Status
+from optload.solving.solution import Solution
+from optload.solving.solve import AnySolver, check_problem, score, solve
 
 __all__ = ["brute_force", "check_solver"]
 
@@ -34,14 +34,51 @@ _MOST_ALLOCATIONS = 1_000_000
 _EVEN, _SQUARE, _UNEVEN = range(7), range(0, 9, 2), (0, 1, 2, 3, 4, 6, 8, 10)
 
 
-def check_solver(solver: str | Solver, *, exact: bool = False, cases: int = 30, seed: int = 0) -> int:
-    """Raise AssertionError, with the problem that shows it, if the solver breaks its contract.
+def check_solver(
+    solver: AnySolver,
+    *,
+    exact: bool = False,
+    cases: int = 30,
+    seed: int = 0,
+    problems: type[Problem] | tuple[type[Problem], ...] = Problem,
+) -> int:
+    """Test a solver on the edge cases and on random channels, each posed as all five problems.
 
-    It runs the edge cases and `cases` random channels, each as all five problems. A solver may decline any of
-    them, but not all. With `exact`, every answer must be called optimal. Returns how many it solved.
+    A solver may decline any of them, but not all. If it gives powers, they are checked and scored too.
+
+    Parameters
+    ----------
+    solver
+        A solver's name, a `Solver`, or a function.
+    exact
+        Whether every answer must be called optimal. Default: False.
+    cases
+        The number of random channels. Default: 30.
+    seed
+        The seed of those channels. Default: 0.
+    problems
+        The classes of problem to pose, for a function that takes only some. Default: all.
+
+    Returns
+    -------
+    int
+        How many problems it solved.
+
+    Raises
+    ------
+    AssertionError
+        With the problem that shows it, if the solver crashes, gives an answer that is not feasible, claims a false
+        optimum or bound, or answers differently the second time.
+
+    Examples
+    --------
+    >>> check_solver("threshold", cases=2) > 0
+    True
     """
     solved = 0
     for problem in _problems(cases, np.random.default_rng(seed)):
+        if not isinstance(problem, problems):
+            continue
         try:
             fault = _fault(problem, solver, exact)
         except DeclinedError:
@@ -57,7 +94,29 @@ def check_solver(solver: str | Solver, *, exact: bool = False, cases: int = 30, 
 
 
 def brute_force(problem: Problem) -> Solution:
-    """The best allocation, by trying them all; for MaxRate, the one of least power. For a few tones only."""
+    """The best allocation, found by trying them all.
+
+    Parameters
+    ----------
+    problem
+        A problem with a few tones.
+
+    Returns
+    -------
+    Solution
+        The optimum; among equals, the one of least power.
+
+    Raises
+    ------
+    InputError
+        If there are over a million allocations.
+
+    Examples
+    --------
+    >>> brute_force(MaxMargin(Channel([600, 1.6, 1.6]), rate=10)).bits
+    array([8, 1, 1])
+    """
+    check_problem(problem)
     choices = [np.array(problem.levels)[allowed].tolist() for allowed in problem.log_costs()[:100] < np.inf]
     if len(problem.channel) > 100 or math.prod(map(len, choices)) > _MOST_ALLOCATIONS:
         raise InputError(f"brute force stops at {_MOST_ALLOCATIONS:,} allocations; use fewer tones or levels")
@@ -70,25 +129,27 @@ def brute_force(problem: Problem) -> Solution:
     return min((score(problem, bits) for bits in highest), key=lambda s: (problem.loss(s.bits), s.total_power))
 
 
-def _fault(problem: Problem, solver: str | Solver, exact: bool) -> str | None:
+def _fault(problem: Problem, solver: AnySolver, exact: bool) -> str | None:
     solution = solve(problem, solver)  # which refuses an infeasible answer
     best = brute_force(problem)
     least = problem.loss(best.bits)
-    slack = BOUND_SLACK + (1e-13 * abs(least) if math.isfinite(least) else 0)
+    slack = solution._slack + (1e-13 * abs(least) if math.isfinite(least) else 0)
     if solution.status is Status.OPTIMAL:
         wasteful = (
             problem.cost == "power"
             and problem._goal is RATE
-            and solution.total_power > best.total_power * (1 + BOUND_SLACK)
+            and solution.total_power > best.total_power * (1 + solution._slack)
         )
-        if problem.loss(solution.bits) > least + slack or wasteful:
-            return f"{solution.bits.tolist()} is called optimal, but {best.bits.tolist()} is better"
+        if solution._loss > least + slack or wasteful:
+            return f"{solution.bits.tolist()} is called optimal, but {best.bits.tolist()} at its best powers is better"
     elif exact:
         return f"the status is {solution.status}, not optimal"
     if solution.bound is not None and problem._goal.loss(solution.bound) > problem._goal.loss(best.objective) + slack:
         return f"the bound {solution.bound} is no bound: {best.bits.tolist()} reaches {best.objective}"
-    if solution.status is not Status.TIME_LIMIT and (solve(problem, solver).bits != solution.bits).any():
-        return "a second run gave other bits; seed any randomness"
+    if solution.status is not Status.TIME_LIMIT:
+        again = solve(problem, solver)
+        if (again.bits != solution.bits).any() or (again.power != solution.power).any():
+            return "a second run gave other bits or powers; seed any randomness"
     return None
 
 

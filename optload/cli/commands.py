@@ -103,7 +103,7 @@ def compare(
     comparison = optload.compare(problem, labelled_solvers(solver or default_solvers(problem), option or []))
     solutions = [row.solution for row in comparison if row.solution]
     if solutions:
-        best = min(solutions, key=lambda solution: problem.loss(solution.bits))
+        best = min(solutions, key=lambda solution: solution._loss)
         _write_files(best, capture, file, output, plot)
         if symbol_rate := posing.symbols_per_second(capture.channel):
             _notice(f"the rate is {summaries.rate_text(best.rate, symbol_rate)}")

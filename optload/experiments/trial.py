@@ -4,7 +4,8 @@ from typing import Any
 
 from optload.errors import InfeasibleError
 from optload.experiments.points import Point
-from optload.solving.compare import Row, compare
+from optload.solving.compare import compare
+from optload.solving.comparison import Row
 from optload.solving.registry import get_solver
 from optload.solving.solver import Solver
 from optload.text.tables import stages

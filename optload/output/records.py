@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from optload.channels.channel import tone_numbers
-from optload.solving.compare import Comparison, Row
+from optload.solving.comparison import Comparison, Row
 from optload.solving.solution import Solution
 
 _SOLUTION_FIELDS = (

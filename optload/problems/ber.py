@@ -11,7 +11,8 @@ import numpy as np
 from optload._immutable import set_fields
 from optload._values import Floats, Ints, number
 from optload.channels.channel import Channel
-from optload.link.qam import log_errors
+from optload.link.qam import log_errors, mean_log10_ber
+from optload.problems.breach import over_ber
 from optload.problems.form import Cost, Form
 from optload.problems.goal import BER
 from optload.problems.levels import ALL_LEVELS, require_reachable
@@ -40,6 +41,9 @@ class _ByBer(Problem):
 
     def _power(self, bits: Ints) -> Floats:
         return np.where(bits > 0, self.mask, 0.0)
+
+    def _log10_ber(self, bits: Ints) -> float:
+        return mean_log10_ber(bits, self.masked_snr)
 
     def _margin_db(self, bits: Ints) -> float:
         return margin_db_at(float(self._needed_by(bits, self.masked_snr).max()))
@@ -147,5 +151,5 @@ class MaxRateAtBer(_ByBer):
 
     def _broken_limit(self, bits: Ints) -> str | None:
         if (log10_ber := self._log10_ber(bits)) > math.log10(sum_limit(with_rounding(self.ber))):
-            return f"its BER of {10**log10_ber:.6e} is above the target {self.ber:.6e}"
+            return over_ber(10**log10_ber, self.ber)
         return None

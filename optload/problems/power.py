@@ -8,6 +8,7 @@ import numpy as np
 
 from optload._values import Floats, Ints
 from optload.channels.channel import Channel
+from optload.problems.breach import over_budget, over_mask
 from optload.problems.form import Cost, Form
 from optload.problems.goal import POWER
 from optload.problems.levels import ALL_LEVELS, require_among, require_reachable
@@ -21,9 +22,11 @@ class _AtFixedMargin(Problem):
 
     def _broken_limit(self, bits: Ints) -> str | None:
         if (over := self.required_snr.take(bits) > with_rounding(self.masked_snr)).any():
-            return f"tone {np.argmax(over)} needs more power than its mask"
+            power, mask = super()._power(bits), np.broadcast_to(self.mask, bits.shape)
+            tone = int(np.argmax(np.where(over, power - mask, -np.inf)))
+            return over_mask(tone, "needs", power[tone], mask[tone], power.max())
         if self.budget and (total := self._total_power(bits)) > sum_limit(self.allowance):
-            return f"it needs a power of {total:.12g}, more than the budget {self.budget:.12g}"
+            return over_budget("needs", total, self.budget)
         return None
 
     def _total_power(self, bits: Ints) -> float:

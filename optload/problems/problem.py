@@ -11,8 +11,8 @@ from optload._immutable import read_only, set_fields
 from optload._values import Bools, Floats, Ints, greatest, number, whole
 from optload.channels.channel import Channel
 from optload.errors import InputError
-from optload.link.qam import mean_log10_ber
 from optload.problems import own_cost
+from optload.problems.breach import Breach
 from optload.problems.describe import summary
 from optload.problems.form import AT_A_RATE, Cost, Form
 from optload.problems.goal import COST, RATE, Goal
@@ -197,18 +197,10 @@ class Problem:
 
     def violation(self, bits: Ints) -> str | None:
         """Why `bits`, an integer array with a level for each tone, is not feasible; None if it is."""
-        top, bits = self.levels[-1], bits.astype(np.int64, copy=False)
-        if bits.shape != self.masked_snr.shape:
-            return f"it has shape {bits.shape} for {len(self.channel)} tones"
-        in_range = greatest(bits.view(np.uint64)) <= top  # unsigned, a negative count is huge
-        if not in_range or (self.step != 1 and greatest(self.required_snr.take(bits)) == math.inf):
-            tone = int(np.argmin(np.isin(bits, self.levels)))
-            return f"tone {tone} carries {bits[tone]} bits, which is not among the levels"
-        if self._usable_count < bits.size and (dead := (bits > 0) & ~self.usable).any():
-            return f"tone {np.argmax(dead)} is unusable but carries bits"
-        if self._target_rate is not None and np.add.reduce(bits) != self._target_rate:
-            return f"it carries {bits.sum()} bits, not the rate {self._target_rate}"
-        return own_cost.violation(self, bits) if self.cost == "own" else self._broken_limit(bits)
+        bits = bits.astype(np.int64, copy=False)
+        return self._misfit(bits) or (
+            own_cost.violation(self, bits) if self.cost == "own" else self._broken_limit(bits)
+        )
 
     def loss(self, bits: Ints) -> float:
         """The objective of feasible `bits`, on a scale where less is better and nothing underflows."""
@@ -226,6 +218,23 @@ class Problem:
             return RATE
         return COST if self.cost == "own" else self._built_in_goal
 
+    def _misfit(self, bits: Ints) -> str | None:
+        """What is wrong with `bits` at any power."""
+        top = self.levels[-1]
+        if bits.shape != self.masked_snr.shape:
+            return f"it has shape {bits.shape} for {len(self.channel)} tones"
+        in_range = greatest(bits.view(np.uint64)) <= top  # unsigned, a negative count is huge
+        if not in_range or (self.step != 1 and greatest(self.required_snr.take(bits)) == math.inf):
+            tone = int(np.argmin(np.isin(bits, self.levels)))
+            return Breach.of(
+                "levels", bits[tone], f"tone {tone} carries {bits[tone]} bits, which is not among the levels"
+            )
+        if self._usable_count < bits.size and (dead := (bits > 0) & ~self.usable).any():
+            return f"tone {np.argmax(dead)} is unusable but carries bits"
+        if self._target_rate is not None and np.add.reduce(bits) != self._target_rate:
+            return Breach.of("rate", bits.sum(), f"it carries {bits.sum()} bits, not the rate {self._target_rate}")
+        return None
+
     # A built-in problem overrides what it needs of the next four. They work on one allocation, not on a table.
 
     def _broken_limit(self, bits: Ints) -> str | None:
@@ -239,9 +248,6 @@ class Problem:
 
     def _margin_db(self, bits: Ints) -> float:
         return getattr(self, "margin_db", 0.0) if bits.any() else math.inf
-
-    def _log10_ber(self, bits: Ints) -> float:
-        return mean_log10_ber(bits, self._power(bits) * self.channel.snr)
 
     def _needed_by(self, bits: Ints, snr: Floats) -> Floats:
         """The SNR that each tone's bits require, over its `snr`."""

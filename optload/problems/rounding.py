@@ -42,6 +42,11 @@ def sum_limit(allowance: float) -> float:
     return with_rounding(allowance)
 
 
+def as_printed(limit: _Limit) -> _Limit:
+    """The most that meets `limit` in an answer that brings its own powers, since people print rounded numbers."""
+    return limit * (1 + 1e-6)
+
+
 def whole_below(value: float) -> int:
     return math.floor(with_rounding(value))
 

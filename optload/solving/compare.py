@@ -1,105 +1,63 @@
 """Run several solvers on one problem, and measure each against the best proof among them."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from optload._values import vector
 from optload.errors import DeclinedError, InputError, OptloadError, crash_report
-from optload.problems.goal import BER
 from optload.problems.problem import Problem
-from optload.solving.lineup import by_label, default_solvers
+from optload.solving.comparison import Comparison, Row
+from optload.solving.lineup import Entry, Stored, by_label, default_solvers
+from optload.solving.proposal import Status
 from optload.solving.registry import get_solver
-from optload.solving.solution import Solution, Status
-from optload.solving.solve import check_problem, run_solver
+from optload.solving.solution import Solution
+from optload.solving.solve import check_problem, run_solver, score
 from optload.solving.solver import Solver
-from optload.text.escape import printable
-from optload.text.tables import ber_figure, figure, stages, table
 
 
-@dataclass(frozen=True)
-class Row:
-    """One solver's result. `status` is a Solution's, or "declined" or "failed" with a `reason`."""
+def compare(problem: Problem, solvers: Entry | Iterable[Entry] | Mapping[str, Entry] | None = None) -> Comparison:
+    """Measure how far each solver or stored answer is from the best that any of them proves.
 
-    solver: str
-    status: str
-    objective: float | None = None
-    gap: float | None = None
-    dissimilarity: float | None = None
-    bound: float | None = None
-    iterations: Mapping[str, int] = field(default_factory=dict)
-    seconds: float | None = None
-    reason: str | None = None
-    solution: Solution | None = None
+    Parameters
+    ----------
+    problem
+        The problem to solve.
+    solvers
+        A list, or a mapping from labels, of: solvers' names, `Solver` objects, functions that take the problem,
+        stored bits, pairs of bits and powers, and solutions. Include "auto" to have gaps to the optimum.
+        Default: the built-in solvers that suit the problem.
 
+    Returns
+    -------
+    Comparison
+        A row for each. One that declines, fails or is not feasible keeps its row, with the reason.
 
-@dataclass(frozen=True, repr=False)
-class Comparison:
-    """A row for each solver, found by position or by name. Printing it gives a table.
+    Raises
+    ------
+    SolverError
+        If a name is unknown.
+    InputError
+        If an entry is none of the above.
 
-    Gaps are measured to the solver named by `reference`: to its proven optimum or, failing one, to its bound,
-    as `reference_kind` says. Both are None if no solver proved anything.
-    """
-
-    problem: Problem
-    rows: tuple[Row, ...]
-    reference: str | None = None
-    reference_kind: str | None = None
-
-    @property
-    def gap_unit(self) -> str:
-        return self.problem._goal.gap_unit
-
-    def __iter__(self) -> Iterator[Row]:
-        return iter(self.rows)
-
-    def __len__(self) -> int:
-        return len(self.rows)
-
-    def __getitem__(self, key: int | str) -> Row:
-        return {row.solver: row for row in self.rows}[key] if isinstance(key, str) else self.rows[key]
-
-    def __repr__(self) -> str:
-        goal = self.problem._goal
-        gap = "BER ratio" if self.gap_unit == "ratio" else f"gap ({self.gap_unit})"
-        headings = ["solver", "status", goal.label, gap, "bound", "dissimilarity", "time (ms)", "iterations"]
-        cells = [
-            [
-                row.solver,
-                row.status,
-                ber_figure(row.solution.log10_ber)
-                if row.solution and goal is BER
-                else figure(row.objective, goal.style),
-                figure(row.gap, {"dB": ".3f", "bits": ".6g", "ratio": ".5g"}[self.gap_unit]),
-                figure(None if row.bound == row.objective else row.bound, goal.style),
-                figure(row.dissimilarity, ".3f"),
-                figure(row.seconds and 1e3 * row.seconds, ".1f"),
-                stages(row.iterations),
-            ]
-            for row in self.rows
-        ]
-        if self.reference is None:
-            notes = ["No solver proved an optimum or a bound, so there are no gaps; add auto or milp."]
-        else:
-            notes = [f"Gaps are to the proven {self.reference_kind} of {self.reference}."]
-        notes += [f"{row.solver}: {row.reason}" for row in self.rows if row.reason]
-        return "\n".join([table(headings, cells, right=range(2, 7)), "", *map(printable, notes)])
-
-
-def compare(problem: Problem, solvers: Iterable[str | Solver] | Mapping[str, str | Solver] | None = None) -> Comparison:
-    """Run `solvers`, given as names or objects, or as a mapping from a label to either.
-
-    The default is greedy, kkt, milp and convex, with other built-in solvers where they suit the problem better.
+    Examples
+    --------
+    >>> import optload as ol
+    >>> def even_split(problem):
+    ...     return [problem.rate // 3] * 3
+    >>> table = ol.compare(ol.MaxMargin(ol.Channel.from_db([30, 25, 20]), rate=12), [even_split, "auto"])
+    >>> round(table["even_split"].gap, 2)
+    3.77
     """
     check_problem(problem)
     chosen = by_label(default_solvers(problem) if solvers is None else solvers)
     rows = [_attempt(problem, label, solver) for label, solver in chosen.items()]
     solved = {row.solver: row.solution for row in rows if row.solution}
     goal = problem._goal
-    losses = {label: problem.loss(solution.bits) for label, solution in solved.items()}
+    losses = {label: solution._loss for label, solution in solved.items()}
     bounds = {label: goal.loss(s.bound) for label, s in solved.items() if s.bound is not None}
     if proven := [label for label, solution in solved.items() if solution.status is Status.OPTIMAL]:
         # A false claim of optimality must not become the yardstick. Among equals the MILP is the judge.
@@ -117,16 +75,34 @@ def compare(problem: Problem, solvers: Iterable[str | Solver] | Mapping[str, str
         if row.solution is None:
             return row
         apart = dissimilarity(row.solution.bits, solved[reference].bits)
-        return replace(row, gap=goal.gap(losses[row.solver], best), dissimilarity=apart)
+        gap = goal.gap(losses[row.solver], best)
+        of_bits = gap if row.solution._given_power is None else goal.gap(problem.loss(row.solution.bits), best)
+        return replace(row, gap=gap, gap_of_bits=of_bits, dissimilarity=apart)
 
     return Comparison(problem, tuple(map(measured, rows)), reference, kind)
 
 
 def dissimilarity(x: Solution | ArrayLike, y: Solution | ArrayLike) -> float:
-    """The paper's μ: tones whose bits differ, over the larger count of loaded tones.
+    """How differently two allocations load the tones: the paper's μ.
 
-    It reaches 2 when different tones are loaded, and is NaN for two empty allocations.
+    Parameters
+    ----------
+    x, y
+        Two solutions, or the bits on each tone of each.
 
+    Returns
+    -------
+    float
+        The count of tones whose bits differ, over the larger count of loaded tones. It reaches 2 when different
+        tones are loaded, and is NaN for two empty allocations.
+
+    Raises
+    ------
+    InputError
+        If they have different numbers of tones.
+
+    Examples
+    --------
     >>> dissimilarity([4, 3, 3, 0], [4, 3, 2, 1])
     0.5
     """
@@ -137,12 +113,16 @@ def dissimilarity(x: Solution | ArrayLike, y: Solution | ArrayLike) -> float:
     return float(np.count_nonzero(first != second) / loaded) if loaded else math.nan
 
 
-def _attempt(problem: Problem, label: str, solver: str | Solver) -> Row:
+def _attempt(problem: Problem, label: str, solver: str | Solver | Stored) -> Row:
     try:
         if isinstance(solver, str):
             solution = run_solver(problem, get_solver(solver), solver)
-        else:
+        elif isinstance(solver, Solver):
             solution = run_solver(problem, solver, solver.name)
+        elif isinstance(solver, Solution) and solver.problem is problem:
+            solution = solver
+        else:
+            solution = score(problem, solver)
     except OptloadError as error:
         return Row(label, "declined" if isinstance(error, DeclinedError) else "failed", reason=str(error))
     except Exception as error:  # a plugin's fault must not cost the other rows
@@ -153,7 +133,7 @@ def _attempt(problem: Problem, label: str, solver: str | Solver) -> Row:
         solution.objective,
         bound=solution.bound,
         iterations=solution.iterations,
-        seconds=solution.seconds,
+        seconds=None if solution.solver == "given" else solution.seconds,
         reason="stopped at its time limit" if solution.status is Status.TIME_LIMIT else None,
         solution=solution,
     )

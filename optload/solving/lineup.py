@@ -1,13 +1,22 @@
-"""Which solvers a comparison runs, and what it calls each."""
+"""What a comparison measures, and what it calls each."""
 
 from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from optload.errors import InputError
 from optload.problems.goal import BER, MARGIN, POWER, RATE
 from optload.problems.problem import Problem
+from optload.solving.proposal import Proposal
 from optload.solving.registry import entries_named, option_defaults
-from optload.solving.solve import check_solver
+from optload.solving.solution import Solution
+from optload.solving.solve import AnySolver, as_solver
 from optload.solving.solver import Solver
+
+Stored = Solution | Proposal | ArrayLike
+Entry = AnySolver | Stored
 
 
 def default_solvers(problem: Problem) -> list[str]:
@@ -22,29 +31,46 @@ def default_solvers(problem: Problem) -> list[str]:
     }[problem._goal]
 
 
-def by_label(solvers: Iterable[str | Solver] | Mapping[str, str | Solver]) -> dict[str, str | Solver]:
-    if isinstance(solvers, str) or not isinstance(solvers, Iterable):
-        solvers = [solvers]
-    given = list(solvers.values() if isinstance(solvers, Mapping) else solvers)
-    if not given:
+def by_label(entries: Any) -> dict[str, str | Solver | Stored]:
+    """One entry, several, or a mapping from labels to them, with each function made a solver."""
+    if isinstance(entries, Mapping):
+        labelled = {label: _checked(entry) for label, entry in entries.items()}
+    else:
+        is_one = isinstance(entries, str) or not isinstance(entries, Iterable) or _is_vector(entries)
+        given = [_checked(entry) for entry in ([entries] if is_one else entries)]
+        names = [_name(entry) for entry in given]
+        labelled = {}
+        for name, entry in zip(names, given, strict=True):
+            label = name + _changed_options(entry) if names.count(name) > 1 else name
+            labelled[f"{label} #{len(labelled) + 1}" if label in labelled else label] = entry
+    if not labelled:
         raise InputError("there is no solver to compare; name at least one")
-    for solver in given:
-        if not isinstance(solver, str):
-            check_solver(solver)
-        else:
-            entries_named(solver)  # a typing error stops the comparison, where a broken solver only loses its row
-    if isinstance(solvers, Mapping):
-        return dict(solvers)
-    names = [solver if isinstance(solver, str) else solver.name for solver in given]
-    labelled: dict[str, str | Solver] = {}
-    for name, solver in zip(names, given, strict=True):
-        label = name + _changed_options(solver) if names.count(name) > 1 else name
-        labelled[f"{label} #{len(labelled) + 1}" if label in labelled else label] = solver
     return labelled
 
 
-def _changed_options(solver: str | Solver) -> str:
-    defaults = {} if isinstance(solver, str) else option_defaults(type(solver))
-    values = {option: getattr(solver, option, default) for option, default in defaults.items()}
-    changed = [f"{option}={value}" for option, value in values.items() if value != defaults[option]]
+def _is_vector(entries: Any) -> bool:
+    """Whether these are the bits of one allocation, rather than several entries."""
+    if isinstance(entries, np.ndarray):
+        return entries.dtype.kind in "fiu" and (entries.ndim < 2 or 1 in entries.shape)
+    return isinstance(entries, list | tuple) and bool(entries) and isinstance(entries[0], int | float | np.number)
+
+
+def _checked(entry: Any) -> str | Solver | Stored:
+    if isinstance(entry, str):
+        entries_named(entry)  # a typing error stops the comparison, where a broken solver only loses its row
+        return entry
+    is_array = isinstance(entry, list | tuple) or (hasattr(entry, "__array__") and np.ndim(entry) > 0)
+    return entry if is_array or isinstance(entry, Solution | Proposal) else as_solver(entry, {})
+
+
+def _name(entry: str | Solver | Stored) -> str:
+    if isinstance(entry, Solver):
+        return entry.name
+    return entry if isinstance(entry, str) else getattr(entry, "solver", None) or "given"
+
+
+def _changed_options(entry: str | Solver | Stored) -> str:
+    defaults = option_defaults(type(entry)) if isinstance(entry, Solver) else {}
+    values = {option: getattr(entry, option, default) for option, default in defaults.items()}
+    changed = [f"{option}={value}" for option, value in values.items() if not np.array_equal(value, defaults[option])]
     return f":{','.join(changed)}" if changed else ""

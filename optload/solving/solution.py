@@ -1,48 +1,62 @@
-"""A solver's proposal, and the solution that the framework makes of it."""
+"""The solution that the framework makes of a proposal."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass, field
-from enum import StrEnum
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from optload._immutable import read_only, set_fields
 from optload._values import Floats, Ints, flattened, real_array, refuse, vector
 from optload.errors import InputError
-from optload.problems import own_cost
+from optload.problems import given_power, own_cost
+from optload.problems.breach import NotFeasible
 from optload.problems.goal import BER, COST, RATE
-from optload.problems.limits import required_snr
 from optload.problems.problem import Problem
+from optload.solving.proposal import Proposal, Status
 from optload.text.tables import ber_figure
 
-BOUND_SLACK = 1e-7  # of a loss: what rounding may put between a true bound and an optimum that meets it
-
-
-class Status(StrEnum):
-    OPTIMAL = "optimal"  # proven for this input
-    FEASIBLE = "feasible"  # no proof
-    TIME_LIMIT = "time_limit"  # the best found before time ran out
-
-
-@dataclass(slots=True)
-class Proposal:
-    """What a solver returns: bits, and whatever else it knows. `solver` names a solver it delegated to."""
-
-    bits: ArrayLike
-    status: Status = Status.FEASIBLE
-    _: KW_ONLY
-    bound: float | None = None
-    relaxed_bits: ArrayLike | None = None
-    iterations: Mapping[str, int] = field(default_factory=dict)
-    solver: str | None = None
+# Of a loss: what rounding may put between a true bound and an optimum that meets it. Given powers may pass their limits
+# by one part in a million, which is 4e-6 dB.
+_BOUND_SLACK, _BOUND_SLACK_WITH_POWER = 1e-7, 1e-4
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Solution:
-    """A checked allocation. Its scores come from the problem, on first use, never from the solver."""
+    """A checked allocation, as `solve` and `score` return it. Its scores come from the problem, never from a solver.
+
+    Parameters
+    ----------
+    problem
+        The problem that the allocation answers.
+    proposal
+        The allocation, and what its solver says of it.
+    solver
+        The name of the solver.
+    seconds
+        The time that the solver took, in seconds.
+
+    Attributes
+    ----------
+    bits
+        The bits on each tone.
+    status
+        "optimal" (proven), "feasible" (no proof) or "time_limit" (the best found in time).
+    relaxed_bits
+        The continuous solution in bits a tone, if the method has one; else None.
+
+    Raises
+    ------
+    InputError
+        If the allocation is not feasible.
+
+    Examples
+    --------
+    >>> import optload as ol
+    >>> solution = ol.solve(ol.MinPower(ol.Channel([100, 10]), rate=6))
+    >>> solution.bits, solution.power, solution.rate
+    (array([5, 1]), array([0.31, 0.1 ]), 6)
+    """
 
     problem: Problem
     bits: Ints
@@ -50,6 +64,7 @@ class Solution:
     relaxed_bits: Floats | None
     solver: str
     seconds: float
+    _given_power: Floats | None
     _iterations: dict[str, int]
     _bound: float | None
 
@@ -57,8 +72,9 @@ class Solution:
 
     def __init__(self, problem: Problem, proposal: Proposal, solver: str, seconds: float) -> None:
         bits, status, relaxed = _integers(proposal.bits), proposal.status, proposal.relaxed_bits
-        if reason := problem.violation(bits):
-            raise InputError(f"the allocation is not feasible: {reason}")
+        power = None if proposal.power is None else given_power.parse_power(problem, proposal.power)
+        if reason := problem.violation(bits) if power is None else given_power.violation(problem, bits, power):
+            raise NotFeasible(reason)
         checked = {
             "problem": problem,
             "bits": bits,
@@ -66,6 +82,7 @@ class Solution:
             "relaxed_bits": None if relaxed is None else vector(relaxed, "relaxed_bits"),
             "solver": proposal.solver or solver,
             "seconds": seconds,
+            "_given_power": power,
             "_iterations": {str(stage): int(count) for stage, count in proposal.iterations.items()},
             "_bound": None if proposal.bound is None else float(proposal.bound),
         }
@@ -75,38 +92,38 @@ class Solution:
 
     @property
     def iterations(self) -> dict[str, int]:
-        """Counts by stage."""
+        """The solver's count of iterations in each of its stages."""
         return dict(self._iterations)
 
     @cached_property
     def rate(self) -> int:
+        """The bits in one multicarrier symbol."""
         return int(self.bits.sum())
 
     @cached_property
     def power(self) -> Floats:
-        return read_only(self.problem._power(self.bits))
+        """Each tone's power, where 1 is the reference power: as the answer gave it, or else the best for its bits."""
+        return read_only(self.problem._power(self.bits)) if self._given_power is None else self._given_power
 
     @cached_property
     def total_power(self) -> float:
+        """The sum of `power` over all tones."""
         return float(self.power.sum())
 
     @cached_property
     def margin_db(self) -> float:
-        """The least margin over the loaded tones; inf if none is loaded."""
-        return self.problem._margin_db(self.bits)
+        """The least margin over the loaded tones, in dB; inf if none is loaded."""
+        return self.problem._margin_db(self.bits) if self._given_power is None else float(self.tone_margins_db.min())
 
     @cached_property
     def tone_margins_db(self) -> Floats:
-        """Each tone's own margin; inf on an empty tone."""
-        problem = self.problem
-        received = self.power * problem.channel.snr
-        required = required_snr(problem.levels, problem.snr_gap_db, margin_db=0)[self.bits]
-        ratios = np.divide(received, required, out=np.full(self.bits.shape, np.inf), where=self.bits > 0)
-        return read_only(10 * np.log10(ratios))
+        """Each tone's own margin in dB; inf on an empty tone."""
+        return read_only(given_power.tone_margins_db(self.problem, self.bits, self.power))
 
     @cached_property
     def log10_ber(self) -> float:
-        return self.problem._log10_ber(self.bits)
+        """The logarithm of `ber`, which is still accurate where that underflows."""
+        return given_power.log10_ber(self.problem, self.bits, self.power)
 
     @property
     def ber(self) -> float:
@@ -115,20 +132,31 @@ class Solution:
 
     @property
     def objective(self) -> float:
-        """The field that the problem optimises: `margin_db`, `ber`, `rate` or `total_power`; or its own cost."""
+        """The score that the problem optimises: `margin_db`, `ber`, `rate`, `total_power`, or a cost of its own."""
         goal = self.problem._goal
         return own_cost.objective(self.problem, self.bits) if goal is COST else getattr(self, goal.field)
 
     @property
     def bound(self) -> float | None:
-        """A value of the objective that no allocation can beat, if the solver proved one."""
+        """A value of the objective that no allocation can beat, if the solver proved one; else None."""
         if self._bound is None and self.status is Status.OPTIMAL:
             return self.objective
         return self._bound
 
+    @cached_property
+    def _loss(self) -> float:
+        """The problem's `loss`, but at the answer's own powers if it has them."""
+        if self._given_power is None:
+            return self.problem.loss(self.bits)
+        return self.log10_ber if self.problem._goal is BER else self.problem._goal.loss(self.objective)
+
+    @property
+    def _slack(self) -> float:
+        return _BOUND_SLACK if self._given_power is None else _BOUND_SLACK_WITH_POWER
+
     def _bound_holds(self, bound: float) -> bool:
         loss = self.problem._goal.loss
-        return not math.isnan(bound) and loss(bound) <= loss(self.objective) + BOUND_SLACK
+        return not math.isnan(bound) and loss(bound) <= loss(self.objective) + self._slack
 
     def __repr__(self) -> str:
         goal = self.problem._goal
@@ -138,7 +166,7 @@ class Solution:
         return f"Solution({self.solver}, {self.status}, rate={self.rate}, {objective}bits={bits})"
 
 
-def _integers(bits: ArrayLike) -> Ints:
+def _integers(bits: object) -> Ints:
     array = flattened(real_array(bits, "bits"))
     if array.dtype.kind == "f":
         refuse(~(np.abs(array) < 2**31) | (array != np.floor(array)), array, "bits", "they must be integers")

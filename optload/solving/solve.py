@@ -1,5 +1,7 @@
-"""Run one solver on one problem."""
+"""Run one solver on one problem, or score an answer that is already there."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from time import perf_counter
 from typing import Any
 
@@ -8,14 +10,42 @@ from numpy.typing import ArrayLike
 from optload.errors import DeclinedError, InputError, SolverError
 from optload.problems import own_cost
 from optload.problems.problem import Problem
+from optload.solving.functions import solver_class_of
+from optload.solving.proposal import Proposal, Status, as_proposal
 from optload.solving.registry import get_solver
-from optload.solving.solution import Proposal, Solution, Status
+from optload.solving.solution import Solution
 from optload.solving.solver import Solver
 
+AnySolver = str | Solver | Callable[..., Any]
 
-def solve(problem: Problem, solver: str | Solver = "auto", **options: Any) -> Solution:
-    """Solve `problem` with a solver given by name, with its options, or as an object.
 
+def solve(problem: Problem, solver: AnySolver = "auto", **options: Any) -> Solution:
+    """Choose the bits on each tone.
+
+    Parameters
+    ----------
+    problem
+        What to optimise, such as `MaxMargin(channel, rate)`.
+    solver
+        A solver's name, a `Solver`, or a function that takes the problem and returns bits, a pair of bits and
+        powers, or a `Proposal`. Default: "auto", the fastest solver that is exact for the problem.
+    **options
+        Options for a solver that is given by name, or further arguments for a function.
+
+    Returns
+    -------
+    Solution
+        The checked and scored answer.
+
+    Raises
+    ------
+    SolverError
+        If the solver is unknown, declines the problem, or gives an answer that is not feasible.
+    InputError
+        If an option is not valid.
+
+    Examples
+    --------
     >>> import optload as ol
     >>> ol.solve(ol.MaxMargin(ol.Channel([600, 1.6, 1.6]), rate=10))
     Solution(threshold, optimal, rate=10, margin_db=2.0412, bits=[8 1 1])
@@ -23,16 +53,48 @@ def solve(problem: Problem, solver: str | Solver = "auto", **options: Any) -> So
     check_problem(problem)
     if isinstance(solver, str):
         return run_solver(problem, get_solver(solver, **options), solver)
-    check_solver(solver)
-    if options:
-        raise InputError(f"options go with a solver's name; pass {', '.join(options)} to the constructor")
-    return run_solver(problem, solver, solver.name)
+    ready = as_solver(solver, options)
+    return run_solver(problem, ready, ready.name)
 
 
-def score(problem: Problem, bits: ArrayLike) -> Solution:
-    """Check and score an allocation that came from elsewhere."""
+def score(problem: Problem, bits: ArrayLike | Proposal | Solution, *, power: ArrayLike | None = None) -> Solution:
+    """Check and score an allocation that came from elsewhere.
+
+    Parameters
+    ----------
+    problem
+        The problem to judge it by.
+    bits
+        The bits on each tone. A `Solution` of another problem stands for its bits and its powers, so a plan that was
+        made on one capture can be scored on another.
+    power
+        The linear power on each tone, where 1 is the reference power. Every score then uses it. It must keep to the
+        mask, the budget, and any margin or BER target, within one part in a million. Power on an empty tone counts
+        against the budget. Default: None, for the best powers for these bits.
+
+    Returns
+    -------
+    Solution
+        The scored allocation, which `compare` can measure against the optimum.
+
+    Raises
+    ------
+    InputError
+        If the allocation is not feasible. The message names the limit, the tone and the amount.
+
+    Examples
+    --------
+    >>> import optload as ol
+    >>> problem = ol.MaxMargin(ol.Channel([300, 30]), rate=6, mask=2, budget=2)
+    >>> round(ol.score(problem, [4, 2]).margin_db, 2), round(ol.score(problem, [4, 2], power=[1, 1]).margin_db, 2)
+    (11.25, 10.0)
+    """
     check_problem(problem)
-    return Solution(problem, Proposal(bits), "given", 0.0)
+    if isinstance(bits, Solution):
+        proposal = Proposal(bits.bits, power=None if problem.cost == "own" else bits.power)
+    else:
+        proposal = as_proposal(bits, len(problem.channel))
+    return Solution(problem, proposal if power is None else replace(proposal, power=power), "given", 0.0)
 
 
 def run_solver(problem: Problem, solver: Solver, name: str) -> Solution:
@@ -44,7 +106,7 @@ def run_solver(problem: Problem, solver: Solver, name: str) -> Solution:
     answer = solver.solve(problem)
     seconds = perf_counter() - start
     try:
-        return Solution(problem, answer if isinstance(answer, Proposal) else Proposal(answer), name, seconds)
+        return Solution(problem, as_proposal(answer, len(problem.channel)), name, seconds)
     except (ValueError, TypeError) as error:
         raise SolverError(f"{name} gave a wrong answer: {error}") from error
 
@@ -64,7 +126,12 @@ def check_problem(problem: object) -> None:
         own_cost.check(problem)
 
 
-def check_solver(solver: object) -> None:
-    if not isinstance(solver, Solver):
+def as_solver(solver: object, options: dict[str, Any]) -> Solver:
+    if isinstance(solver, Solver):
+        if options:
+            raise InputError(f"options go with a solver's name; pass {', '.join(options)} to the constructor")
+        return solver
+    if isinstance(solver, type) or not callable(solver):
         hint = f"; write {solver.__name__}()" if isinstance(solver, type) else ""
-        raise InputError(f"a solver is a name or an instance of an optload.Solver subclass, not {solver!r}{hint}")
+        raise InputError(f"a solver is a name, a function or an optload.Solver, not {solver!r:.80}{hint}")
+    return solver_class_of(solver)(**options)

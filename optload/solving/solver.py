@@ -12,13 +12,32 @@ from optload._values import number, suggest
 from optload.errors import InputError
 from optload.problems.form import Form
 from optload.problems.problem import Problem
-from optload.solving.solution import Proposal
+from optload.solving.proposal import Proposal
 
 
 class Solver(ABC):
-    """A method that proposes bits. Its options are the keyword arguments of its constructor.
+    """The base of a method that proposes bits. The framework times it, and checks and scores its answer.
 
-    Write it as a dataclass, and options annotated with Literal or bool, and `time_limit`, are checked for you.
+    A subclass defines `solve`, and its options are the keyword arguments of its constructor. Write it as a dataclass,
+    and options annotated with Literal, bool or str, and `time_limit` in seconds, are checked for you. A method that
+    needs none of this can be a plain function instead.
+
+    Attributes
+    ----------
+    problems
+        The classes of problem that it takes. Default: all.
+    forms
+        The mathematical forms that it takes. Default: the three in which tones choose their levels independently.
+
+    Examples
+    --------
+    >>> import optload as ol
+    >>> class Full(ol.Solver):
+    ...     problems = (ol.MaxRate,)
+    ...     def solve(self, problem):
+    ...         return problem.max_bits
+    >>> ol.solve(ol.MaxRate(ol.Channel([100, 10])), Full())
+    Solution(full, feasible, rate=9, bits=[6 3])
     """
 
     problems: ClassVar[tuple[type[Problem], ...]] = (Problem,)
@@ -35,7 +54,7 @@ class Solver(ABC):
 
     @abstractmethod
     def solve(self, problem: Any) -> Proposal | ArrayLike:
-        """Propose bits. The framework times the call, then checks and scores the answer."""
+        """Answer `problem` with the bits on each tone, a pair of bits and linear powers, or a `Proposal`."""
 
     def __post_init__(self) -> None:
         hints = _annotations(type(self))

@@ -1,0 +1,136 @@
+"""The result of a comparison, and its table."""
+
+import html
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+from optload.problems.goal import BER
+from optload.problems.problem import Problem
+from optload.solving.solution import Solution
+from optload.text.escape import printable
+from optload.text.tables import ber_figure, figure, stages, table
+
+_GAP_STYLES = {"dB": ".3f", "bits": ".6g", "ratio": ".5g"}
+
+
+@dataclass(frozen=True)
+class Row:
+    """One solver's result in a `Comparison`. What is not known is None.
+
+    Attributes
+    ----------
+    solver
+        Its label.
+    status
+        That of its solution; or "declined" or "failed", with a `reason`.
+    objective
+        The score that the problem optimises.
+    gap
+        How far that is from the reference, in the comparison's `gap_unit`.
+    gap_of_bits
+        The gap that the same bits would have with the best powers. The rest of `gap` comes from the powers.
+    dissimilarity
+        The share of the tones that are loaded differently from the reference.
+    bound, iterations, seconds
+        Those of its solution.
+    solution
+        The checked answer.
+    """
+
+    solver: str
+    status: str
+    objective: float | None = None
+    gap: float | None = None
+    dissimilarity: float | None = None
+    bound: float | None = None
+    iterations: Mapping[str, int] = field(default_factory=dict)
+    seconds: float | None = None
+    reason: str | None = None
+    solution: Solution | None = None
+    gap_of_bits: float | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison:
+    """What `compare` returns: a row for each solver, found by position or by label. It prints as a table.
+
+    Parameters
+    ----------
+    problem
+        The problem that all rows answer.
+    rows
+        Each solver's result.
+    reference
+        The label of the row that gaps are measured to. Default: None, for when no solver proved anything.
+    reference_kind
+        "optimum" if that row's answer is proven optimal, or "bound" if only its bound is. Default: None.
+
+    Examples
+    --------
+    >>> import optload as ol
+    >>> table = ol.compare(ol.MaxMargin(ol.Channel([600, 1.6, 1.6]), rate=10), {"mine": [9, 1, 0], "best": "auto"})
+    >>> round(table["mine"].gap, 3), table.gap_unit, table.reference
+    (1.344, 'dB', 'best')
+    """
+
+    problem: Problem
+    rows: tuple[Row, ...]
+    reference: str | None = None
+    reference_kind: str | None = None
+
+    @property
+    def gap_unit(self) -> str:
+        """The unit of the gaps: "dB" for a margin or a power, "bits" for a rate, and "ratio" for a BER."""
+        return self.problem._goal.gap_unit
+
+    def __iter__(self) -> Iterator[Row]:
+        return iter(self.rows)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, key: int | str) -> Row:
+        return {row.solver: row for row in self.rows}[key] if isinstance(key, str) else self.rows[key]
+
+    def __repr__(self) -> str:
+        cells = [self._cells(row) for row in self.rows]
+        return "\n".join([table(self._headings(), cells, right=range(2, 7)), "", *map(printable, self._notes())])
+
+    def _repr_html_(self) -> str:
+        def tagged(tag: str, texts: list[str]) -> str:
+            return "".join(f"<{tag}>{html.escape(printable(text))}</{tag}>" for text in texts)
+
+        body = "".join(f"<tr>{tagged('td', self._cells(row))}</tr>" for row in self.rows)
+        head = f"<thead><tr>{tagged('th', self._headings())}</tr></thead>"
+        # The two classes keep a notebook from setting a label with dollar signs as mathematics.
+        content = f"<table>{head}<tbody>{body}</tbody></table>{tagged('p', self._notes())}"
+        return f'<div class="tex2jax_ignore mathjax_ignore">{content}</div>'
+
+    def _headings(self) -> list[str]:
+        gap = "BER ratio" if self.gap_unit == "ratio" else f"gap ({self.gap_unit})"
+        return ["solver", "status", self.problem._goal.label, gap, "bound", "dissimilarity", "time (ms)", "iterations"]
+
+    def _cells(self, row: Row) -> list[str]:
+        goal = self.problem._goal
+        return [
+            row.solver,
+            row.status,
+            ber_figure(row.solution.log10_ber) if row.solution and goal is BER else figure(row.objective, goal.style),
+            figure(row.gap, _GAP_STYLES[self.gap_unit]),
+            figure(None if row.bound == row.objective else row.bound, goal.style),
+            figure(row.dissimilarity, ".3f"),
+            figure(row.seconds and 1e3 * row.seconds, ".1f"),
+            stages(row.iterations),
+        ]
+
+    def _notes(self) -> list[str]:
+        if self.reference is None:
+            notes = ["No solver proved an optimum or a bound, so there are no gaps; add auto or milp."]
+        else:
+            notes = [f"Gaps are to the proven {self.reference_kind} of {self.reference}."]
+        for row in self.rows:
+            gap, of_bits = (figure(value, _GAP_STYLES[self.gap_unit]) for value in (row.gap, row.gap_of_bits))
+            if gap != of_bits:
+                shown = f"a BER ratio of {of_bits}" if self.gap_unit == "ratio" else f"a gap of {of_bits} dB"
+                notes.append(f"{row.solver}: with the best powers in place of its own, its bits would have {shown}.")
+        return notes + [f"{row.solver}: {row.reason}" for row in self.rows if row.reason]
