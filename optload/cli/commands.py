@@ -177,8 +177,8 @@ def _write_files(
     solution: optload.Solution, capture: Capture, file: str, output: Path | None, plot: Path | None
 ) -> None:
     if plot:
-        from optload.output.loading_plot import loading_figure
-        from optload.output.style import render
+        from optload.plots.loading import loading_figure
+        from optload.plots.style import render
 
         scores = f"{solution.rate} bits, margin {solution.margin_db:.2f} dB, power {solution.total_power:.4g}"
         title = f"{Path(file).name}: {scores}"

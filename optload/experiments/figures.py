@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from optload.experiments.summary import EXACT, Rows, excess, grouped, summarise
-from optload.output.style import legend_below, line, panels
+from optload.plots.style import legend_below, line, panels
 from optload.text.escape import for_plot
 
 _MOST_DOTS = 400  # for each solver, which keeps a figure's size apart from the count of trials

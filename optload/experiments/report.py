@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+from matplotlib.figure import Figure
 
 from optload.experiments.figures import draw
 from optload.experiments.store import csv_text
 from optload.experiments.summary import Rows, grouped, objective_keys, reasons, summarise, summary_cells
 from optload.output.files import write_whole
-from optload.output.style import render, save
+from optload.plots.style import render
 
 _MOST_TABLE_ROWS = 2000
 
@@ -26,7 +27,7 @@ def write_report(folder: Path, rows: Rows, swept: Sequence[str], record: dict[st
     for group in grouped(rows, *objectives):
         suffix = "".join(f"-{group[0][key]}" for key in objectives)
         for name, caption, figure in draw(group, [key for key in swept if key not in objectives]):
-            save(figure, folder / "figures" / f"{name}{suffix}")
+            _save(figure, folder / "figures" / f"{name}{suffix}")
             image = base64.b64encode(render(figure, ".svg")).decode()
             figures.append({"name": name + suffix, "caption": caption, "image": image})
 
@@ -46,3 +47,10 @@ def write_report(folder: Path, rows: Rows, swept: Sequence[str], record: dict[st
         )
     )
     write_whole(folder / "report.html", page)
+
+
+def _save(figure: Figure, stem: Path) -> None:
+    """As PDF for a paper and as PNG for a screen."""
+    stem.parent.mkdir(parents=True, exist_ok=True)
+    for suffix in (".pdf", ".png"):
+        write_whole(stem.with_name(stem.name + suffix), render(figure, suffix))

@@ -1,1 +1,1 @@
-"""Output: JSON, CSV and plots of solutions and comparisons."""
+"""Output: solutions and comparisons as files."""

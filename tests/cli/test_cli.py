@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import optload as ol
-from optload.output.loading_plot import loading_figure
+from optload.plots.loading import loading_figure
 
 
 @pytest.fixture

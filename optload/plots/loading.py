@@ -1,17 +1,18 @@
 """A solution tone by tone: SNR, bits, and margin or power."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from optload._values import Floats, Ints
 from optload.channels.channel import tone_numbers
-from optload.output.style import line, panels
-from optload.solving.solution import Solution
+from optload.plots.style import line, panels
 from optload.text.escape import for_plot
 
 
-def loading_figure(solution: Solution, title: str, modem_bits: Ints | None = None) -> Figure:
+def loading_figure(solution: Any, title: str, modem_bits: Ints | None = None) -> Figure:
     channel, loaded = solution.problem.channel, solution.bits > 0
     shaped = np.ptp(solution.power[loaded]) > 0 if loaded.any() else False
     figure, (snr, bits, margin, *power) = panels(3 + int(shaped), size=(8, 2.1), sharex=True)

@@ -1,7 +1,6 @@
 """One look for every figure: fit for a paper, and legible in black and white."""
 
 import io
-from pathlib import Path
 from typing import Any
 
 from matplotlib import rc_context
@@ -9,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from optload._warnings import silenced
-from optload.output.files import write_whole
 from optload.text.escape import for_plot
 
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000", "#56B4E9")
@@ -62,10 +60,3 @@ def render(figure: Figure, suffix: str) -> bytes:
     with silenced("Glyph .* missing"), rc_context(settings):
         figure.savefig(output, format=kind, dpi=170, metadata={"Date": None} if kind == "svg" else None)
     return output.getvalue()
-
-
-def save(figure: Figure, stem: Path) -> None:
-    """As PDF for a paper and as PNG for a screen."""
-    stem.parent.mkdir(parents=True, exist_ok=True)
-    for suffix in (".pdf", ".png"):
-        write_whole(stem.with_name(stem.name + suffix), render(figure, suffix))
