@@ -14,8 +14,9 @@ from optload.link.snr_gap import snr_gap_for
 from optload.problems.ber import MaxRateAtBer, MinBer
 from optload.problems.form import Form
 from optload.problems.margin import MaxMargin
-from optload.problems.power import MaxRate, MinPower
+from optload.problems.power import MinPower
 from optload.problems.problem import Problem
+from optload.problems.rate import MaxRate
 from optload.solving.batch import solve_batch
 from optload.solving.compare import compare, dissimilarity
 from optload.solving.comparison import Comparison

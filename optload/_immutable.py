@@ -28,4 +28,4 @@ class ReadOnlyDict(dict[int, float]):
     __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return ReadOnlyDict, (dict(self),)
+        return type(self), (dict(self),)

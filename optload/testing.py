@@ -20,10 +20,11 @@ from optload.channels.channel import Channel
 from optload.errors import DeclinedError, InfeasibleError, InputError
 from optload.problems.ber import MaxRateAtBer, MinBer
 from optload.problems.describe import source
-from optload.problems.goal import RATE
+from optload.problems.form import Form
 from optload.problems.margin import MaxMargin
-from optload.problems.power import MaxRate, MinPower
+from optload.problems.power import MinPower
 from optload.problems.problem import Problem
+from optload.problems.rate import MaxRate
 from optload.solving.proposal import Status
 from optload.solving.solution import Solution
 from optload.solving.solve import AnySolver, check_problem, score, solve
@@ -135,11 +136,8 @@ def _fault(problem: Problem, solver: AnySolver, exact: bool) -> str | None:
     least = problem.loss(best.bits)
     slack = solution._slack + (1e-13 * abs(least) if math.isfinite(least) else 0)
     if solution.status is Status.OPTIMAL:
-        wasteful = (
-            problem.cost == "power"
-            and problem._goal is RATE
-            and solution.total_power > best.total_power * (1 + solution._slack)
-        )
+        power_breaks_ties = problem.form is Form.MOST_RATE and problem.cost == "power"
+        wasteful = power_breaks_ties and solution.total_power > best.total_power * (1 + solution._slack)
         if solution._loss > least + slack or wasteful:
             return f"{solution.bits.tolist()} is called optimal, but {best.bits.tolist()} at its best powers is better"
     elif exact:
@@ -183,6 +181,7 @@ def _five_ways(channel: Channel, rate: int, levels: Any, mask: Any, gap: Any, bu
     for limit in (None, budget):
         yield MaxMargin(channel, rate, levels=levels, snr_gap_db=gap, mask=mask, budget=limit)
         yield MaxRate(channel, levels=levels, snr_gap_db=gap, mask=mask, budget=limit)
+    yield MaxRate(channel, levels=levels, snr_gap_db=gap, mask=mask, group=1 + rate % 2, segments=2)
     yield MinBer(channel, rate, levels=levels, mask=mask)
     yield MaxRateAtBer(channel, 1e-3, levels=levels, mask=mask)
     for cap in (mask, math.inf):

@@ -8,7 +8,7 @@ import numpy as np
 from optload._values import Ints
 from optload.errors import OptloadError
 from optload.formats.capture import Capture
-from optload.problems.limits import SnrGap
+from optload.problems.thresholds import SnrGap
 from optload.solving.registry import entry_in_use, get_solver, option_defaults, package_of, registrations, solver_class
 from optload.solving.solution import Solution
 from optload.text.escape import printable

@@ -16,7 +16,7 @@ from optload.problems.breach import over_ber
 from optload.problems.form import Cost, Form
 from optload.problems.goal import BER
 from optload.problems.levels import ALL_LEVELS, require_reachable
-from optload.problems.limits import Mask, margin_db_at, require_finite_mask
+from optload.problems.limits import Mask, require_finite_mask
 from optload.problems.problem import Problem
 from optload.problems.rounding import sum_limit, with_rounding
 
@@ -24,6 +24,7 @@ from optload.problems.rounding import sum_limit, with_rounding
 class _ByBer(Problem):
     cost: ClassVar[Cost] = "errors"
     _mask_bars_levels = False
+    _sends_mask = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -39,14 +40,8 @@ class _ByBer(Problem):
             row[self.usable] = log_errors(level, snr)
         return np.where(self.allowed(), table.T, np.inf) if self.cost == "own" else table.T
 
-    def _power(self, bits: Ints) -> Floats:
-        return np.where(bits > 0, self.mask, 0.0)
-
     def _log10_ber(self, bits: Ints) -> float:
         return mean_log10_ber(bits, self.masked_snr)
-
-    def _margin_db(self, bits: Ints) -> float:
-        return margin_db_at(float(self._needed_by(bits, self.masked_snr).max()))
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -34,4 +34,6 @@ def _arguments(problem: Any) -> dict[str, Any]:
     values = {name: getattr(problem, name, None) for name in names if name != "channel"}
     step, levels = problem.step, problem.levels
     values["levels"] = range(0, levels[-1] + 1, step) if step and len(levels) > 3 else list(levels)
-    return {name: value for name, value in values.items() if value is not None}
+    if problem.required_snr_db is not None:
+        del values["snr_gap_db"]  # it only restates the table
+    return {name: value for name, value in values.items() if value is not None and value is not False}

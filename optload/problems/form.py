@@ -21,6 +21,10 @@ class Form(StrEnum):
     MOST_RATE
         Carry the most bits whose `spending()` sums to at most the `allowance`, and those at the least total cost,
         as `MaxRate` and `MaxRateAtBer` do.
+    MOST_RATE_IN_RUNS
+        Carry the most bits, where each `group` of tones shares a level and there are at most `segments` runs of
+        equal level, as `MaxRate` does when it is given either. Here tones do not choose independently, so a solver
+        gets such a problem only if it lists this form.
 
     Examples
     --------
@@ -32,6 +36,7 @@ class Form(StrEnum):
     LEAST_WORST = "the least worst cost at a rate"
     LEAST_TOTAL = "the least total cost at a rate"
     MOST_RATE = "the most rate under a total"
+    MOST_RATE_IN_RUNS = "the most rate in groups and segments"
 
 
 AT_A_RATE = (Form.LEAST_WORST, Form.LEAST_TOTAL)

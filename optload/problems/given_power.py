@@ -8,9 +8,9 @@ from optload._values import Floats, Ints, refuse, vector
 from optload.errors import InputError
 from optload.link.qam import mean_log10_ber
 from optload.problems.breach import Breach, over_ber, over_budget, over_mask
-from optload.problems.limits import required_snr
 from optload.problems.problem import Problem
 from optload.problems.rounding import as_printed
+from optload.problems.thresholds import required_snr
 
 _MOST_RECEIVED = 1e180  # the highest SNR at the highest mask
 
@@ -33,6 +33,10 @@ def violation(problem: Problem, bits: Ints, power: Floats) -> str | None:
     if (power > as_printed(mask)).any():
         tone = int(np.argmax(np.where(power > as_printed(mask), power - mask, -1)))
         return over_mask(tone, "has", power[tone], mask[tone], power.max())
+    if getattr(problem, "flat_power", False) and (low := (as_printed(power) < mask) & (bits > 0)).any():
+        tone = int(np.argmax(low))
+        reason = f"tone {tone} has a power of {power[tone]:.9g}, where flat power is its mask {mask[tone]:.9g}"
+        return Breach.of("flat_power", None, reason)
     if problem.budget and power.sum() > as_printed(problem.budget):
         return over_budget("has", power.sum(), problem.budget)
     if (wanted_db := getattr(problem, "margin_db", None)) is not None:

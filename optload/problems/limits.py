@@ -1,22 +1,19 @@
-"""The power limits and SNR gaps that problems take."""
+"""The power limits that problems take."""
 
 import math
-from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from optload._immutable import ReadOnlyDict, read_only
-from optload._values import Floats, number, real_array, refuse, vector, whole
+from optload._immutable import read_only
+from optload._values import Floats, number, real_array, refuse, vector
 from optload.errors import InputError
 
 _LEAST_POWER, _MOST_POWER = 1e-30, 1e30
-MOST_DB = 300
 
 Mask = float | Sequence[float] | Floats
-SnrGap = float | Mapping[int, float]
 
 
 def parse_mask(mask: ArrayLike, tones: int) -> float | Floats:
@@ -45,29 +42,3 @@ def parse_budget(budget: float | None) -> float | None:
     if budget is None or (isinstance(budget, float) and budget == math.inf):
         return None
     return number(budget, "budget", _LEAST_POWER, _MOST_POWER)
-
-
-def parse_snr_gap(snr_gap_db: SnrGap, levels: tuple[int, ...]) -> SnrGap:
-    """One number if all levels share a gap, else a mapping with a gap for each level above 0."""
-    if isinstance(snr_gap_db, (int, float)) or not isinstance(snr_gap_db, Mapping):  # the first test is quick
-        return number(snr_gap_db, "snr_gap_db", -MOST_DB, MOST_DB)
-    given = {whole(level, "each level in snr_gap_db"): gap for level, gap in snr_gap_db.items()}
-    if missing := [level for level in levels[1:] if level not in given]:
-        raise InputError(f"snr_gap_db has no gap for levels {missing}; add them, or leave them out of levels")
-    gaps = {level: number(given[level], f"snr_gap_db[{level}]", -MOST_DB, MOST_DB) for level in levels[1:]}
-    return gaps[levels[1]] if len(set(gaps.values())) == 1 else ReadOnlyDict(gaps)
-
-
-def required_snr(levels: Sequence[int], snr_gap_db: SnrGap, margin_db: float) -> Floats:
-    """The SNR at the receiver that each bit count from 0 to the top level needs; inf if it is no level."""
-    gaps = tuple(snr_gap_db.values()) if isinstance(snr_gap_db, dict) else snr_gap_db
-    return _required_snr(levels, gaps, margin_db)
-
-
-@lru_cache
-def _required_snr(levels: tuple[int, ...], gaps_db: float | tuple[float, ...], margin_db: float) -> Floats:
-    loaded = np.array(levels[1:])
-    required = np.full(levels[-1] + 1, np.inf)
-    required[0] = 0
-    required[loaded] = (2.0**loaded - 1) * 10 ** ((np.array(gaps_db) + margin_db) / 10)
-    return read_only(required)

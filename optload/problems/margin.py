@@ -11,9 +11,10 @@ from optload.channels.channel import Channel
 from optload.problems.form import Cost, Form
 from optload.problems.goal import MARGIN
 from optload.problems.levels import ALL_LEVELS, require_reachable
-from optload.problems.limits import Mask, SnrGap, margin_db_at, require_finite_mask
+from optload.problems.limits import Mask, margin_db_at, require_finite_mask
 from optload.problems.problem import Problem
 from optload.problems.rounding import fit_limits
+from optload.problems.thresholds import SnrGap, Thresholds
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,6 +35,9 @@ class MaxMargin(Problem):
         The bit counts that a tone may carry. 0 is always one of them. Default: 0 to 15.
     snr_gap_db
         The SNR gap in dB: one number, or a mapping from level to gap. Default: 0, for a margin over capacity.
+    required_snr_db
+        In place of `snr_gap_db`: the SNR in dB that each level needs, as a mapping from bits or as the path of a table
+        file. Its keys are then the levels, unless `levels` picks some. Default: None.
     mask
         The most power on a tone, where 1 is the power at which its SNR was measured: one number, or one a tone.
         0 notches a tone, and inf lifts the limit. Default: 1.
@@ -64,6 +68,7 @@ class MaxMargin(Problem):
     _: KW_ONLY
     levels: Sequence[int] = ALL_LEVELS
     snr_gap_db: SnrGap = 0
+    required_snr_db: Thresholds | None = None
     mask: Mask = 1
     budget: float | None = None
 

@@ -1,4 +1,4 @@
-"""Problems at a fixed margin, in which each tone sends just the power that its bits need."""
+"""The least power at a fixed margin, at which each tone sends just the power that its bits need."""
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -12,17 +12,18 @@ from optload.problems.breach import over_budget, over_mask
 from optload.problems.form import Cost, Form
 from optload.problems.goal import POWER
 from optload.problems.levels import ALL_LEVELS, require_among, require_reachable
-from optload.problems.limits import Mask, SnrGap
+from optload.problems.limits import Mask
 from optload.problems.problem import Problem
 from optload.problems.rounding import fit_limits, sum_limit, with_rounding
+from optload.problems.thresholds import SnrGap, Thresholds
 
 
-class _AtFixedMargin(Problem):
+class AtFixedMargin(Problem):
     cost: ClassVar[Cost] = "power"
 
     def _broken_limit(self, bits: Ints) -> str | None:
         if (over := self.required_snr.take(bits) > with_rounding(self.masked_snr)).any():
-            power, mask = super()._power(bits), np.broadcast_to(self.mask, bits.shape)
+            power, mask = self._needed_by(bits, self.channel.snr), np.broadcast_to(self.mask, bits.shape)
             tone = int(np.argmax(np.where(over, power - mask, -np.inf)))
             return over_mask(tone, "needs", power[tone], mask[tone], power.max())
         if self.budget and (total := self._total_power(bits)) > sum_limit(self.allowance):
@@ -30,14 +31,14 @@ class _AtFixedMargin(Problem):
         return None
 
     def _total_power(self, bits: Ints) -> float:
-        return float(super()._power(bits).sum())
+        return float(self._needed_by(bits, self.channel.snr).sum())
 
     def _power(self, bits: Ints) -> Floats:
         return fit_limits(super()._power(bits), bits > 0, self.mask, self.budget if self.cost == "power" else None)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class MinPower(_AtFixedMargin):
+class MinPower(AtFixedMargin):
     """Carry exactly `rate` bits at a margin of `margin_db`, with the least total power.
 
     A tone with b bits sends the power margin·gap·(2^b − 1) / snr, which must be within its mask.
@@ -54,6 +55,9 @@ class MinPower(_AtFixedMargin):
         The SNR gap in dB: one number, or a mapping from level to gap. Default: 0, as for capacity.
     margin_db
         The margin in dB that every loaded tone keeps. Default: 0.
+    required_snr_db
+        In place of `snr_gap_db`: the SNR in dB that each level needs, as a mapping from bits or as the path of a table
+        file. Its keys are then the levels, unless `levels` picks some. Default: None.
     mask
         The most power on a tone, where 1 is the power at which its SNR was measured: one number, or one a tone.
         0 notches a tone, and inf lifts the limit. Default: 1.
@@ -80,6 +84,7 @@ class MinPower(_AtFixedMargin):
     _: KW_ONLY
     levels: Sequence[int] = ALL_LEVELS
     snr_gap_db: SnrGap = 0
+    required_snr_db: Thresholds | None = None
     margin_db: float = 0
     mask: Mask = 1
 
@@ -95,48 +100,3 @@ class MinPower(_AtFixedMargin):
 
     def _loss(self, bits: Ints) -> float:
         return POWER.loss(self._total_power(bits))
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class MaxRate(_AtFixedMargin):
-    """Carry the most bits at a margin of `margin_db`, and among such allocations use the least power.
-
-    A tone with b bits sends the power margin·gap·(2^b − 1) / snr, which must be within its mask.
-
-    Parameters
-    ----------
-    channel
-        The SNR of each tone.
-    levels
-        The bit counts that a tone may carry. 0 is always one of them. Default: 0 to 15.
-    snr_gap_db
-        The SNR gap in dB: one number, or a mapping from level to gap. Default: 0, as for capacity.
-    margin_db
-        The margin in dB that every loaded tone keeps. Default: 0.
-    mask
-        The most power on a tone, where 1 is the power at which its SNR was measured: one number, or one a tone.
-        0 notches a tone, and inf lifts the limit. Default: 1.
-    budget
-        The most power over all tones, in the unit of the mask. Default: None, for no limit.
-
-    Raises
-    ------
-    InputError
-        If an argument is not valid.
-
-    Examples
-    --------
-    >>> import optload as ol
-    >>> ol.solve(ol.MaxRate(ol.Channel.from_db([30, 25, 20, 8]), snr_gap_db=9.8))
-    Solution(threshold, optimal, rate=14, bits=[6 5 3 0])
-    """
-
-    form = Form.MOST_RATE
-
-    channel: Channel
-    _: KW_ONLY
-    levels: Sequence[int] = ALL_LEVELS
-    snr_gap_db: SnrGap = 0
-    margin_db: float = 0
-    mask: Mask = 1
-    budget: float | None = None

@@ -16,9 +16,10 @@ from optload.problems.breach import Breach
 from optload.problems.describe import summary
 from optload.problems.form import AT_A_RATE, Cost, Form
 from optload.problems.goal import COST, RATE, Goal
-from optload.problems.levels import ALL_LEVELS, even_step, parse_levels, reachable_rates
-from optload.problems.limits import MOST_DB, Mask, SnrGap, parse_budget, parse_mask, parse_snr_gap, required_snr
+from optload.problems.levels import ALL_LEVELS, even_step, reachable_rates
+from optload.problems.limits import Mask, margin_db_at, parse_budget, parse_mask
 from optload.problems.rounding import with_rounding
+from optload.problems.thresholds import MOST_DB, SnrGap, Thresholds, parse_thresholds, required_snr
 
 
 class Problem:
@@ -80,12 +81,14 @@ class Problem:
     mask: Mask = math.inf
     budget: float | None = None
     snr_gap_db: SnrGap = 0.0
+    required_snr_db: Thresholds | None = None
     step: int | None
     masked_snr: Floats
     required_snr: Floats
 
     _built_in_goal: ClassVar[Goal]
     _mask_bars_levels: ClassVar[bool] = True  # or else the margin or the BER gives way
+    _sends_mask = False  # on every loaded tone, or else what the tone needs
     _usable_count: int
     _target_rate: int | None
 
@@ -121,20 +124,18 @@ class Problem:
                 f"channel must be a Channel, not {type(channel).__name__}; "
                 "use Channel(snr) for linear values or Channel.from_db(snr_db)"
             )
-        checked: dict[str, Any] = {}
+        checked = parse_thresholds(self.levels, self.snr_gap_db, self.required_snr_db)
         if "rate" in given:
             checked["rate"] = whole(given["rate"], "rate")
         if "margin_db" in given:
             checked["margin_db"] = number(given["margin_db"], "margin_db", -MOST_DB, MOST_DB)
-        levels, mask = parse_levels(self.levels), parse_mask(self.mask, channel.snr.size)
-        snr_gap_db, masked_snr = parse_snr_gap(self.snr_gap_db, levels), _snr_at_mask(channel.snr, mask)
+        levels, mask = checked["levels"], parse_mask(self.mask, channel.snr.size)
+        masked_snr = _snr_at_mask(channel.snr, mask)
         checked.update(
-            levels=levels,
             step=even_step(levels),
             mask=mask,
             budget=parse_budget(self.budget),
-            snr_gap_db=snr_gap_db,
-            required_snr=required_snr(levels, snr_gap_db, checked.get("margin_db", 0.0)),
+            required_snr=required_snr(levels, checked["snr_gap_db"], checked.get("margin_db", 0.0)),
             masked_snr=masked_snr,
             _usable_count=channel._usable_count if masked_snr is channel.snr else int(np.count_nonzero(masked_snr)),
             _target_rate=checked.get("rate"),
@@ -244,10 +245,13 @@ class Problem:
         raise NotImplementedError
 
     def _power(self, bits: Ints) -> Floats:
-        return self._needed_by(bits, self.channel.snr)
+        return np.where(bits > 0, self.mask, 0.0) if self._sends_mask else self._needed_by(bits, self.channel.snr)
 
     def _margin_db(self, bits: Ints) -> float:
-        return getattr(self, "margin_db", 0.0) if bits.any() else math.inf
+        fixed = getattr(self, "margin_db", 0.0)  # which `required_snr` includes
+        if self._sends_mask:
+            return fixed + margin_db_at(float(self._needed_by(bits, self.masked_snr).max()))
+        return fixed if bits.any() else math.inf
 
     def _needed_by(self, bits: Ints, snr: Floats) -> Floats:
         """The SNR that each tone's bits require, over its `snr`."""

@@ -1,26 +1,29 @@
 """From the flags of a command, or the [problem] table of a config, to a problem."""
 
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
-from typing import Any
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import Any, Self
 
-import numpy as np
-
-from optload._values import number, quantity, suggest, whole
+from optload._values import number, suggest, whole
 from optload.channels.channel import Channel
-from optload.errors import InfeasibleError, InputError
+from optload.errors import InputError
 from optload.link.qam import MAX_BITS
 from optload.problems.ber import MaxRateAtBer, MinBer
 from optload.problems.levels import parse_levels
-from optload.problems.limits import SnrGap, parse_mask
+from optload.problems.limits import parse_mask
 from optload.problems.margin import MaxMargin
-from optload.problems.power import MaxRate, MinPower
+from optload.problems.power import MinPower
 from optload.problems.problem import Problem
 from optload.problems.profiles import Profile, get_profile
-from optload.problems.rounding import whole_above, whole_below
+from optload.problems.rate import MaxRate
+from optload.problems.rate_settings import rate_at_load, rate_in_bits
 
 _OBJECTIVES: dict[str, type[Problem]] = {"margin": MaxMargin, "ber": MinBer, "rate": MaxRate, "power": MinPower}
-_OPTIONAL = ("rate", "load", "snr_gap_db", "margin_db", "budget", "ber")
+_PASSED_ON = ("margin_db", "budget", "ber", "flat_power", "group", "segments")  # as they are
+_THRESHOLD_KEYS = ("snr_gap_db", "required_snr_db")
+_STANDS_FOR = {"load": "rate"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,19 +43,27 @@ class ProblemSettings:
     levels
         The bits that a tone may carry, such as 0,2,4.
     max_bits
-        The top level. Default: 15.
+        The top level. Default: 15, or that of the profile or the table.
     step
         The spacing of the levels. Default: 1.
     snr_gap_db
         One SNR gap, or one for each level, such as 2:9.8,4:8.5. Default: 0; uncoded QAM at 1e-7 needs 9.8.
+    required_snr_db
+        In place of a gap: the SNR that each level needs, such as 2:8.5,4:15.2, or a table file.
+    ber
+        With the objective rate: the highest MEAN BER over all tones, which single tones may pass.
     margin_db
         The margin to keep, for the objectives rate and power. Default: 0.
     mask
         The most power on a tone, where 1 is that at which the SNR was measured; inf; or a list. Default: 1.
     budget
         The most power over all tones, in the unit of the mask.
-    ber
-        With the objective rate: the highest mean BER.
+    flat_power
+        With the objective rate: every loaded tone sends its mask.
+    group
+        With the objective rate: each block of so many tones shares a level, at flat power.
+    segments
+        With the objective rate: the most runs of equal level, at flat power.
     symbol_rate
         Multicarrier symbols a second, to give and show rates in Mbit/s.
     """
@@ -65,22 +76,39 @@ class ProblemSettings:
     max_bits: float | None = None  # as an int, the command line would round 2.5 where it should refuse it
     step: float | None = None
     snr_gap_db: str | float | Mapping[str, float] | None = None
+    required_snr_db: str | Mapping[str, float] | None = None
+    ber: float | None = None
     margin_db: float | None = None
     mask: str | float | Sequence[float] | None = None
     budget: float | None = None
-    ber: float | None = None
+    flat_power: bool = False
+    group: float | None = None
+    segments: float | None = None
     symbol_rate: float | None = None
 
+    def with_table_read(self, folder: Path) -> tuple[Self, list[str]]:
+        """These settings with the content of any table file, which is relative to `folder`, and notes on reading it."""
+        given = self.required_snr_db
+        if not isinstance(given, str) or re.match(r"\s*\d+\s*[:=]", given):
+            return self, []
+        from optload.formats.thresholds import read_required_snr
+
+        if re.fullmatch(r"[-\d.,\s]*", given) and not (folder / given).is_file():
+            raise InputError(f"required_snr_db must be bits and dB, such as 2:8.5,4:15.2, or a file, not {given!r}")
+        table, notes = read_required_snr(folder / given)
+        return replace(self, required_snr_db={str(bits): db for bits, db in table.items()}), notes
+
     def build(self, channel: Channel, modem_rate: int | None = None) -> Problem:
-        kind, levels, mask = self._kind(), self._levels(), parse_mask(self._mask(), len(channel))
-        arguments = {key: getattr(self, key) for key in _OPTIONAL if key != "load" and _takes(kind, key)}
-        if "snr_gap_db" in arguments:
-            arguments["snr_gap_db"] = self._snr_gap_db()
-        if "rate" in arguments:
+        kind, mask = self._kind(), parse_mask(self._mask(), len(channel))
+        table = _by_level(self.with_table_read(Path())[0].required_snr_db, "required_snr_db", "2:8.5,4:15.2")
+        levels = self._levels(table)
+        arguments = {key: getattr(self, key) for key in _PASSED_ON if self._gives(key)}
+        if _takes(kind, "snr_gap_db"):
+            arguments |= self._thresholds(table, levels)
+        if _takes(kind, "rate"):
             unnotched = Channel(channel.snr * (mask > 0), frequency_hz=channel.frequency_hz)
             arguments["rate"] = self._rate(unnotched, levels, modem_rate)
-        given = {key: value for key, value in arguments.items() if value is not None}
-        return kind(channel, levels=levels, mask=mask, **given)
+        return kind(channel, levels=levels, mask=mask, **arguments)
 
     def symbols_per_second(self, channel: Channel) -> float | None:
         if self.symbol_rate is not None:
@@ -89,14 +117,21 @@ class ProblemSettings:
         wide_tones = hertz is not None and hertz.size > 1 and hertz[1] - hertz[0] == 8625  # VDSL2 profile 30a
         return 2 * rate if rate and wide_tones else rate
 
+    def _gives(self, key: str) -> bool:
+        return getattr(self, key) is not None and getattr(self, key) is not False
+
     def _kind(self) -> type[Problem]:
         if self.objective not in _OBJECTIVES:
             raise InputError(f"unknown objective {self.objective!r}; {suggest(self.objective, _OBJECTIVES)}")
         kind = MaxRateAtBer if self.objective == "rate" and self.ber is not None else _OBJECTIVES[self.objective]
-        for key in _OPTIONAL:
-            if getattr(self, key) is not None and not _takes(kind, key):
-                at_ber = " at a target BER" if kind is MaxRateAtBer else ""
-                remedy = "for the highest rate at this BER, use the objective rate" if key == "ber" else "leave it out"
+        for key in filter(self._gives, ("rate", "load", *_THRESHOLD_KEYS, *_PASSED_ON)):
+            if not _takes(kind, _STANDS_FOR.get(key, key)):
+                at_ber = " at a mean BER" if kind is MaxRateAtBer else ""
+                remedy = "leave it out"
+                if key == "ber":
+                    remedy = "for the highest rate at this mean BER use the objective rate, or tone_ber for each tone"
+                elif key in ("flat_power", "group", "segments"):
+                    remedy = "use the objective rate, with tone_ber for a BER target"
                 raise InputError(f"{key} does not apply to the objective {self.objective}{at_ber}; {remedy}")
         return kind
 
@@ -109,64 +144,55 @@ class ProblemSettings:
         values = _numbers(self.mask, "mask")
         return values[0] if len(values) == 1 else values
 
-    def _levels(self) -> tuple[int, ...]:
+    def _levels(self, table: Mapping[int, float] | None) -> tuple[int, ...]:
         given: Any = _numbers(self.levels, "levels") if isinstance(self.levels, str) else self.levels
         top = None if self.max_bits is None else whole(self.max_bits, "max_bits", 1, MAX_BITS)
         step = 1 if self.step is None else whole(self.step, "step", 1, MAX_BITS)
-        if given is None:
-            given = range((top or 15) + 1) if self.profile is None else self._profile().levels
-        if self.profile and self.levels is None and (top or 0) > given[-1]:
-            raise InputError(f"max_bits {top} is above the top level of {self.profile}; give the levels instead")
+        if given is None and self.profile is not None:
+            given = self._profile().levels + (self._profile().optional_levels if top else ())
+            if (top or 0) > given[-1]:
+                raise InputError(f"max_bits {top} is above the top level of {self.profile}; give the levels instead")
+            given = [level for level in given if not table or level in table]
+        elif given is None:
+            given = table or range((top or 15) + 1)
         return parse_levels([level for level in parse_levels(given) if level % step == 0 and level <= (top or level)])
 
-    def _snr_gap_db(self) -> SnrGap:
-        given = self._profile().snr_gap_db if self.snr_gap_db is None else self.snr_gap_db
-        try:
-            if isinstance(given, str):
-                pairs = [pair.replace("=", ":").split(":") for pair in given.split(",")]
-                return float(given) if pairs == [[given]] else {int(level): float(gap) for level, gap in pairs}
-            return {int(level): gap for level, gap in given.items()} if isinstance(given, Mapping) else given
-        except ValueError as error:
-            raise InputError(
-                f"snr_gap_db must be a number or a gap for each level, such as 2:9.8,4:8.5, not {given!r}"
-            ) from error
+    def _thresholds(self, table: Mapping[int, float] | None, levels: tuple[int, ...]) -> dict[str, Any]:
+        """The argument of the problem that says what SNR each level needs."""
+        if len(given := list(filter(self._gives, _THRESHOLD_KEYS))) > 1:
+            raise InputError(f"{' and '.join(given)} each say what SNR a level needs; give one")
+        if self.snr_gap_db is not None:
+            return {"snr_gap_db": _by_level(self.snr_gap_db, "snr_gap_db", "9.8 or 2:9.8,4:8.5")}
+        return {"required_snr_db": self._profile().required_snr_db if table is None else table}
 
-    def _rate(self, channel: Channel, levels: tuple[int, ...], modem_rate: int | None) -> Any:
-        """A number of bits stands as given. A derived rate moves to the nearest that the levels can meet."""
-        rate = self.rate
-
-        def reachable(bits: int, side: int) -> int:
-            try:
-                return MaxMargin(channel, bits, levels=levels).rate
-            except InfeasibleError as error:
-                return error.nearest[side] if len(error.nearest) == 2 else bits
-
+    def _rate(self, channel: Channel, levels: tuple[int, ...], modem_rate: int | None) -> float:
         if self.load is not None:
-            if rate is not None:
+            if self.rate is not None:
                 raise InputError("load and rate both set the rate; keep one")
-            full = np.count_nonzero(channel.snr) * levels[-1]
-            return reachable(whole_below(number(self.load, "load", 0, 1) * full), 0)
-        if rate is None:
-            if modem_rate is None:
-                raise InputError("rate is missing, and the channel comes with no bit table; give a rate or a load")
-            return modem_rate
-        if rate == "power-line":
-            return reachable(whole_below(np.minimum(np.log2(1 + channel.snr / 2), levels[-1]).sum()), 0)
-        if isinstance(rate, str) and rate.lower().rstrip().endswith(("bps", "bit/s")):
-            if not (symbols := self.symbols_per_second(channel)):
-                raise InputError(f"rate {rate!r} needs a symbol rate; give a DSL profile or the symbol rate")
-            return reachable(whole_above(quantity(rate, "rate", "bps|bit/s") / symbols), 1)
-        try:
-            bits = float(rate)
-        except ValueError as error:
-            raise InputError(f"rate must be bits a symbol, 40Mbps or the like, or power-line, not {rate!r}") from error
-        if 0 < bits < 1:
-            raise InputError(f"rate must be whole bits, not the fractional {rate}; for a share of full load use load")
-        return int(bits) if bits.is_integer() else bits
+            return rate_at_load(self.load, channel, levels)
+        if self.rate is not None:
+            return rate_in_bits(self.rate, channel, levels, self.symbols_per_second(channel))
+        if modem_rate is None:
+            raise InputError("rate is missing, and the channel comes with no bit table; give a rate or a load")
+        return modem_rate
 
 
 def _takes(kind: Any, key: str) -> bool:
-    return {"load": "rate"}.get(key, key) in (field.name for field in fields(kind))
+    return key in (field.name for field in fields(kind))
+
+
+def _by_level(given: Any, name: str, example: str) -> Any:
+    """A mapping from levels if one is given, as text or with text for keys; else the plain value."""
+    try:
+        if not isinstance(given, str):
+            return {int(level): value for level, value in given.items()} if isinstance(given, Mapping) else given
+        pairs = [pair.replace("=", ":").split(":") for pair in given.split(",")]
+        values = float(given) if pairs == [[given]] else {int(level): float(value) for level, value in pairs}
+    except ValueError as error:
+        raise InputError(f"{name} must be written like {example}, not {given!r}") from error
+    if isinstance(values, dict) and len(values) < len(pairs):
+        raise InputError(f"{name} lists a level twice; give each once")
+    return values
 
 
 def _numbers(text: str, name: str) -> list[float]:

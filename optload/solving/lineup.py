@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from optload.errors import InputError
+from optload.problems.form import Form
 from optload.problems.goal import BER, MARGIN, POWER, RATE
 from optload.problems.problem import Problem
 from optload.solving.proposal import Proposal
@@ -20,6 +21,8 @@ Entry = AnySolver | Stored
 
 
 def default_solvers(problem: Problem) -> list[str]:
+    if problem.form is Form.MOST_RATE_IN_RUNS:
+        return ["dp", "milp"]
     if problem.cost == "own" or problem.step is None or not isinstance(problem.snr_gap_db, float):
         return ["greedy", "dp", "milp"]
     if problem.budget or problem._goal is POWER:

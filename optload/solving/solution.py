@@ -8,11 +8,13 @@ import numpy as np
 
 from optload._immutable import read_only, set_fields
 from optload._values import Floats, Ints, flattened, real_array, refuse, vector
+from optload.channels.channel import tone_numbers
 from optload.errors import InputError
 from optload.problems import given_power, own_cost
 from optload.problems.breach import NotFeasible
 from optload.problems.goal import BER, COST, RATE
 from optload.problems.problem import Problem
+from optload.problems.runs import Segment, segments_of
 from optload.solving.proposal import Proposal, Status
 from optload.text.tables import ber_figure
 
@@ -129,6 +131,14 @@ class Solution:
     def ber(self) -> float:
         """The bit-weighted mean BER of uncoded QAM at `power`; 0 if it underflows or no tone is loaded."""
         return 10**self.log10_ber
+
+    @property
+    def segments(self) -> list[Segment]:
+        """The runs of equal level over the usable tones, each as (first tone, last tone, bits).
+
+        Tones have the channel's own numbers if it has them, and else their positions from 0.
+        """
+        return segments_of(self.bits, self.problem.usable, tone_numbers(self.problem.channel))
 
     @property
     def objective(self) -> float:

@@ -20,6 +20,7 @@ from optload import Form, Problem, Proposal, Solver, SolverError, Status
 from optload.plugin import Bools, Floats, Ints
 from optload_solvers.common.marginal import log_slopes
 from optload_solvers.common.mask_and_budget import best_margin
+from optload_solvers.dp.runs import most_bits_in_runs
 
 _HUGE = 600.0  # beyond e^600 times the price, a cost is its own reduced cost
 
@@ -27,7 +28,11 @@ _HUGE = 600.0  # beyond e^600 times the price, a cost is its own reduced cost
 class Dp(Solver):
     """Exact for any levels and any cost, by a narrow dynamic programme."""
 
+    forms = tuple(Form)
+
     def solve(self, problem: Any) -> Proposal:
+        if problem.form is Form.MOST_RATE_IN_RUNS:
+            return Proposal(most_bits_in_runs(problem), Status.OPTIMAL)
         log_costs = problem.log_costs().copy()
         # A level that is free costs next to nothing instead, which keeps every price finite.
         cheapest_priced = log_costs.min(initial=0, where=log_costs > -np.inf)

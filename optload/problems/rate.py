@@ -1,0 +1,104 @@
+"""The most bits at a fixed margin."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+
+from optload._immutable import set_fields
+from optload._values import Ints, whole
+from optload.channels.channel import MAX_TONES, Channel
+from optload.errors import InputError
+from optload.problems import runs
+from optload.problems.form import Form
+from optload.problems.levels import ALL_LEVELS
+from optload.problems.limits import Mask, require_finite_mask
+from optload.problems.power import AtFixedMargin
+from optload.problems.thresholds import SnrGap, Thresholds
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MaxRate(AtFixedMargin):
+    """Carry the most bits at a margin of `margin_db`, and among such allocations use the least power.
+
+    A tone with b bits sends the power margin·gap·(2^b − 1) / snr, which must be within its mask. With
+    `flat_power` it sends its whole mask instead, as on a link that cannot set the power of each tone.
+
+    Parameters
+    ----------
+    channel
+        The SNR of each tone.
+    levels
+        The bit counts that a tone may carry. 0 is always one of them. Default: 0 to 15.
+    snr_gap_db
+        The SNR gap in dB: one number, or a mapping from level to gap. Default: 0, as for capacity.
+    margin_db
+        The margin in dB that every loaded tone keeps. Default: 0.
+    required_snr_db
+        In place of `snr_gap_db`: the SNR in dB that each level needs, as a mapping from bits or as the path of a table
+        file. Its keys are then the levels, unless `levels` picks some. Default: None.
+    mask
+        The most power on a tone, where 1 is the power at which its SNR was measured: one number, or one a tone.
+        0 notches a tone, and inf lifts the limit. Default: 1.
+    budget
+        The most power over all tones, in the unit of the mask. Default: None, for no limit.
+    flat_power
+        Whether every loaded tone sends its mask, so that the solution's margin and BER are those that the link will
+        have. It takes no budget. Default: False.
+    group
+        The usable tones in each block of so many positions, from the first, share a level. It implies `flat_power`.
+        Default: None.
+    segments
+        The usable tones, in order, form at most so many runs of equal level. A run at level 0 counts, and an unusable
+        tone does not end a run. It implies `flat_power`. Default: None.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid.
+
+    Examples
+    --------
+    >>> import optload as ol
+    >>> ol.solve(ol.MaxRate(ol.Channel.from_db([30, 25, 20, 8]), snr_gap_db=9.8))
+    Solution(threshold, optimal, rate=14, bits=[6 5 3 0])
+    >>> ol.solve(ol.MaxRate(ol.Channel.from_db([30, 25, 20, 8]), required_snr_db={2: 8, 6: 22}, segments=2)).segments
+    [Segment(first=0, last=1, bits=6), Segment(first=2, last=3, bits=2)]
+    """
+
+    form = Form.MOST_RATE
+
+    channel: Channel
+    _: KW_ONLY
+    levels: Sequence[int] = ALL_LEVELS
+    snr_gap_db: SnrGap = 0
+    required_snr_db: Thresholds | None = None
+    margin_db: float = 0
+    mask: Mask = 1
+    budget: float | None = None
+    flat_power: bool = False
+    group: int | None = None
+    segments: int | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not isinstance(self.flat_power, bool | np.bool_):
+            raise InputError(f"flat_power must be true or false, not {self.flat_power!r}")
+        given = {"group": self.group, "segments": self.segments}
+        coupling: dict[str, Any] = {name: whole(n, name, 1, MAX_TONES) for name, n in given.items() if n is not None}
+        if coupling:
+            set_fields(self, coupling | {"form": Form.MOST_RATE_IN_RUNS})
+        if coupling or self.flat_power:
+            if self.budget is not None:
+                raise InputError(
+                    f"with {next(iter(coupling), 'flat_power')} every loaded tone sends its mask, so there is no "
+                    "budget to share; set the power with the mask"
+                )
+            require_finite_mask(self, "at flat power every loaded tone sends its mask, so give a finite one")
+            set_fields(self, {"flat_power": True, "_sends_mask": True})
+
+    def _misfit(self, bits: Ints) -> str | None:
+        if (reason := super()._misfit(bits)) or self.form is Form.MOST_RATE:
+            return reason
+        return runs.violation(bits, self.usable, self.group, self.segments)
