@@ -1,6 +1,5 @@
-"""The five commands. Their signatures and docstrings are their flags and help."""
+"""The commands on one channel. Their signatures and docstrings are their flags and help."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -8,6 +7,7 @@ from cyclopts import Parameter
 
 import optload
 from optload.cli import summaries
+from optload.cli.notices import notice
 from optload.cli.solver_specs import labelled_solvers, parse_spec
 from optload.errors import InputError, OptloadError, SolverError, crash_report
 from optload.formats.capture import Capture, ReadOptions
@@ -19,7 +19,6 @@ from optload.problems.settings import ProblemSettings
 from optload.solving.lineup import default_solvers
 from optload.solving.registry import get_solver
 from optload.solving.solve import run_solver
-from optload.text.escape import printable
 
 _File = Annotated[str, Parameter(allow_leading_hyphen=True, help="A file of SNR values, or - for standard input.")]
 _Reading = Annotated[ReadOptions, Parameter(name="*", group="Reading the file")]
@@ -64,7 +63,7 @@ def solve(
         raise SolverError(f"{name} failed with {crash_report(error)}") from error
     _write_files(solution, capture, file, output, plot)
     if solution.margin_db < 0 and problem.form is optload.Form.LEAST_WORST:
-        _notice("the margin is negative, so the channel cannot carry this rate at this SNR gap")
+        notice("the margin is negative, so the channel cannot carry this rate at this SNR gap")
     symbol_rate = posing.symbols_per_second(capture.channel)
     if json:
         speed = {"gross_mbps": solution.rate * symbol_rate / 1e6} if symbol_rate else {}
@@ -106,7 +105,7 @@ def compare(
         best = min(solutions, key=lambda solution: solution._loss)
         _write_files(best, capture, file, output, plot)
         if symbol_rate := posing.symbols_per_second(capture.channel):
-            _notice(f"the rate is {summaries.rate_text(best.rate, symbol_rate)}")
+            notice(f"the rate is {summaries.rate_text(best.rate, symbol_rate)}")
     print(strict_json(comparison_record(comparison)) if json else comparison)
     return 0 if solutions else 1
 
@@ -115,34 +114,6 @@ def inspect(file: _File, /, *, json: _Json = False, reading: _Reading = _AS_IS) 
     """Say what a file holds, and what was assumed in reading it."""
     capture = read_capture(file, reading)
     print(strict_json(summaries.capture_record(capture)) if json else summaries.capture_text(capture))
-
-
-def run(config: Path, /, *, output: Path, jobs: int = 1, scheduler: str | None = None, overwrite: bool = False) -> int:
-    """Run an experiment from a TOML config, or resume it.
-
-    Parameters
-    ----------
-    config
-        The TOML file.
-    output
-        The folder for results.csv, run.json, the figures and report.html.
-    jobs
-        Local processes to use.
-    scheduler
-        The address of a running Dask scheduler.
-    overwrite
-        Start again, and replace the results that the folder holds.
-    """
-    from optload.experiments.summary import summary_text
-
-    try:
-        rows = optload.run(config, output, jobs=jobs, scheduler=scheduler, overwrite=overwrite, progress=True)
-    except KeyboardInterrupt:
-        _notice("finished trials are kept; run again, without --overwrite, to resume")
-        raise
-    print(summary_text(rows))
-    _notice(f"{len(rows)} rows written; open {output / 'report.html'}")
-    return 0 if any(row["rate"] is not None for row in rows) else 1
 
 
 def solvers(*, json: _Json = False) -> None:
@@ -155,9 +126,9 @@ def _pose(file: str, reading: ReadOptions, posing: ProblemSettings) -> tuple[Cap
     capture = read_capture(file, reading)
     problem = posing.build(capture.channel, capture.modem_rate)
     for note in capture.notes:
-        _notice(note)
+        notice(note)
     if posing.rate is None and posing.load is None and problem._target_rate is not None:
-        _notice(f"rate {capture.modem_rate} taken from the modem's own bit table")
+        notice(f"rate {capture.modem_rate} taken from the modem's own bit table")
     return capture, problem
 
 
@@ -185,7 +156,3 @@ def _write_files(
         write_whole(plot, render(loading_figure(solution, title, capture.modem_bits), plot.suffix))
     if output:
         write_whole(output, solution_csv(solution))
-
-
-def _notice(text: str) -> None:
-    print(f"note: {printable(text)}", file=sys.stderr)
