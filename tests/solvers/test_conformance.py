@@ -8,7 +8,9 @@ from optload.testing import brute_force, check_solver
 from oracle import Table
 
 
-@pytest.mark.parametrize("name", ["auto", "dp", "milp", "greedy", "kkt", "convex", "threshold", "waterfill", "chow"])
+@pytest.mark.parametrize(
+    "name", ["auto", "dp", "milp", "greedy", "kkt", "convex", "threshold", "waterfill", "chow", "fischer-huber"]
+)
 def test_built_in_solvers_pass(name):
     assert check_solver(name, exact=name in ("auto", "dp", "milp")) > 20
 
