@@ -12,6 +12,7 @@ from optload_solvers.milp.backend import Backend, OutOfTime
 from optload_solvers.milp.least_total import LeastTotal
 from optload_solvers.milp.least_worst import LeastWorst
 from optload_solvers.milp.most_rate import MostRate
+from optload_solvers.milp.most_rate_in_runs import MostRateInRuns
 from optload_solvers.milp.search import Search
 
 __all__ = ["Milp"]
@@ -20,6 +21,7 @@ _SEARCHES: dict[Form, type[Search]] = {
     Form.LEAST_WORST: LeastWorst,
     Form.LEAST_TOTAL: LeastTotal,
     Form.MOST_RATE: MostRate,
+    Form.MOST_RATE_IN_RUNS: MostRateInRuns,
 }
 
 

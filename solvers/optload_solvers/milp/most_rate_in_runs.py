@@ -1,0 +1,79 @@
+"""The most bits when tones share a level in groups, and the band has a limited number of runs."""
+
+import heapq
+import math
+
+import numpy as np
+
+from optload.plugin import Bools, Ints
+from optload_solvers.milp.backend import OutOfTime, expected
+from optload_solvers.milp.run_model import RunModel, find_lanes
+from optload_solvers.milp.search import Search
+
+
+class MostRateInRuns(Search):
+    def start(self) -> None:
+        problem = self.problem
+        tones = np.flatnonzero(problem.usable)
+        # A block is the usable tones of one group. It allows the levels that all of them do.
+        firsts = np.flatnonzero(np.diff(tones // (problem.group or 1), prepend=-1))
+        self._allowed = np.logical_and.reduceat(problem.allowed()[tones], firsts)
+        self._sizes = np.diff(firsts, append=tones.size)
+        self.bound = int((self._allowed * self.levels).max(axis=1) @ self._sizes)
+        self.best = self._on_tones(_merge_runs(self.levels, self._allowed, self._sizes, problem.segments))
+        self.offer(self._on_tones(_one_loaded_run(self.levels, self._allowed, self._sizes, problem.segments)))
+
+    def prove(self) -> None:
+        self.backend.seconds_left()  # a large model takes a while to build
+        model = RunModel(self.levels, self._allowed, self._sizes, self.problem.segments, self.tighten)
+        try:
+            self.best = self._on_tones(expected(self.backend.optimum(model)))
+        except OutOfTime as stop:
+            if math.isfinite(stop.bound):
+                self.bound = min(self.bound, math.floor(0.01 - stop.bound))  # the model minimises minus the rate
+            raise OutOfTime(None if stop.bits is None else self._on_tones(stop.bits)) from None
+
+    def _on_tones(self, block_bits: Ints) -> Ints:
+        bits = np.zeros(self.problem.usable.size, np.int64)
+        bits[self.problem.usable] = np.repeat(block_bits, self._sizes)
+        return bits
+
+
+def _one_loaded_run(levels: Ints, allowed: Bools, sizes: Ints, segments: int | None) -> Ints:
+    """The best single run among empty blocks. It carries bits whenever anything can, which merging may not."""
+    bits, tones_before = np.zeros_like(sizes), [0, *np.cumsum(sizes).tolist()]
+    _, level, first, stop = max(
+        (level * (tones_before[stop] - tones_before[first]), level, first, stop)
+        for level, first, stop in find_lanes(levels, allowed, tighten=False)
+        if 1 + (first > 0) + (stop < sizes.size) <= (segments or 3)
+    )
+    bits[first:stop] = level
+    return bits
+
+
+def _merge_runs(levels: Ints, allowed: Bools, sizes: Ints, segments: int | None) -> Ints:
+    """A good level for each block: begin with a run each, and merge the neighbours that lose the fewest bits."""
+    blocks = len(sizes)
+    # A run goes by its first block. Its allowed levels are a bit set, so the highest is the set's length less one.
+    choices, tones = (allowed @ (1 << levels)).tolist(), sizes.tolist()
+    after, before = {run: run + 1 for run in range(blocks)}, {run + 1: run for run in range(blocks)}
+
+    def loss(left: int) -> int:
+        right = after[left]
+        shared = (choices[left] & choices[right]).bit_length()
+        return sum(tones[run] * (choices[run].bit_length() - shared) for run in (left, right))
+
+    merges = sorted((loss(run), run) for run in range(blocks - 1))
+    while len(after) > (segments or blocks):
+        lost, left = heapq.heappop(merges)
+        if after.get(left, blocks) == blocks or lost != loss(left):
+            continue  # an earlier merge has outdated this one
+        right = after[left]
+        choices[left] &= choices[right]
+        tones[left] += tones[right]
+        after[left] = after.pop(right)
+        before[after[left]] = left
+        for run in (before.get(left), left):
+            if run is not None and after[run] < blocks:
+                heapq.heappush(merges, (loss(run), run))
+    return np.repeat([choices[run].bit_length() - 1 for run in after], [stop - run for run, stop in after.items()])
