@@ -151,8 +151,6 @@ def _write_files(
         from optload.plots.loading import loading_figure
         from optload.plots.style import render
 
-        scores = f"{solution.rate} bits, margin {solution.margin_db:.2f} dB, power {solution.total_power:.4g}"
-        title = f"{Path(file).name}: {scores}"
-        write_whole(plot, render(loading_figure(solution, title, capture.modem_bits), plot.suffix))
+        write_whole(plot, render(loading_figure(solution, Path(file).name, capture.modem_bits), plot.suffix))
     if output:
         write_whole(output, solution_csv(solution))

@@ -1,54 +1,170 @@
-"""A solution tone by tone: SNR, bits, and margin or power."""
+"""Allocations tone by tone: SNR, bits, margin and power. A `solution` here is a Solution, which this cannot import."""
 
+from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from optload._values import Floats, Ints
-from optload.channels.channel import tone_numbers
-from optload.plots.style import line, panels
+from optload.channels.channel import Channel, tone_numbers
+from optload.plots.style import legend_below, line, panels
+from optload.problems.goal import COST
+from optload.problems.runs import segments_of
 from optload.text.escape import for_plot
+from optload.text.tables import ber_figure, figure
+
+_MOST_MARKED_SEGMENTS = 40
 
 
-def loading_figure(solution: Any, title: str, modem_bits: Ints | None = None) -> Figure:
-    channel, loaded = solution.problem.channel, solution.bits > 0
-    shaped = np.ptp(solution.power[loaded]) > 0 if loaded.any() else False
-    figure, (snr, bits, margin, *power) = panels(3 + int(shaped), size=(8, 2.1), sharex=True)
+def loading_figure(solution: Any, name: str, modem_bits: Ints | None = None) -> Figure:
+    """One allocation, under a title of `name` and its scores."""
+    problem, shaped = solution.problem, _powers_differ([solution])
+    drawing, (snr, bits, *rest), x = _frame(problem.channel, [1] * (3 + shaped), f"{name}: {_scores(solution)}")
+    colour = line(0)["color"]
+    bits.fill_between(*_outline(x, solution.bits), color=colour, alpha=0.55, lw=0, label=for_plot(solution.solver))
+    if modem_bits is not None:
+        bits.plot(*_outline(x, modem_bits), color="black", linewidth=0.7, label="the modem's own table")
+        bits.legend(loc="upper right")
+    if getattr(problem, "segments", None) or getattr(problem, "group", None):
+        _draw_segments(snr, bits, x, solution)
+    _draw_margin_and_power(rest, x, solution, _dots(x.size, colour))
+    return _finished(drawing)
+
+
+def comparison_figure(channel: Channel, solutions: Mapping[str, Any], gaps: Mapping[str, str]) -> Figure:
+    """Labelled allocations, each set against the first. `gaps` holds the text that follows a label in the legend."""
+    if not solutions:
+        return _frame(channel, [1], "there is no feasible allocation to show")[0]
+    (first_label, first), count = next(iter(solutions.items())), len(solutions)
+    heights = [1, 1, 0.3 * count, 1] if count > 1 else [1.0, 1, 1]
+    heights += [1] * _powers_differ(list(solutions.values()))
+    drawing, (_, bits, *rest), x = _frame(channel, heights, f"{first_label}: {_scores(first)}")
+    if count > 1:
+        _draw_differences(rest.pop(0), x, solutions)
+    for index, (label, solution) in enumerate(solutions.items()):
+        # Each is thinner than the one under it, so that all still show where they coincide.
+        style, boldness = line(index, marker=""), 1 + min(count - 1, 2) * (1 - index / max(count - 1, 1)) * 1.2
+        style |= {"linewidth": boldness * (0.5 if x.size > 1000 else 1), "alpha": 0.6 if index == 0 else 1}
+        bits.plot(*_outline(x, solution.bits), **style, label=f"{label} ({gaps[label]})" if label in gaps else label)
+        _draw_margin_and_power(rest, x, solution, _dots(x.size, style["color"], boldness) | {"alpha": style["alpha"]})
+    legend_below(drawing)
+    for sample in drawing.legends[0].get_lines():
+        sample.set_linewidth(max(sample.get_linewidth(), 1.5))
+    return _finished(drawing)
+
+
+def _frame(channel: Channel, heights: list[float], title: str) -> tuple[Figure, list[Axes], Floats]:
+    """Panels over the tones, with the SNR in the first, and where each tone lies along them."""
+    drawing, axes = panels(len(heights), size=(8, 2 * sum(heights) / len(heights)), sharex=True, height_ratios=heights)
     if channel.frequency_hz is not None:
         x, label = channel.frequency_hz / 1e6, "frequency (MHz)"
     else:
         x, label = tone_numbers(channel).astype(float), "tone"
-    dots = line(0, linestyle="none", marker=".", markersize=2 if len(channel) > 200 else 7, markerfacecolor=None)
+        axes[0].xaxis.set_major_locator(MaxNLocator(integer=True, nbins=6, steps=[1, 2, 5, 10], min_n_ticks=1))
+    axes[0].plot(x, np.where(channel.snr > 0, channel.snr_db, np.nan), **_dots(x.size, "0.3"))
+    axes[0].set(ylabel="SNR (dB)", title=for_plot(title))
+    axes[-1].set(xlabel=label)
+    used = x[channel.snr > 0]
+    if used.size and (span := np.ptp(used)):  # a modem often uses a small part of its tones
+        border = max(0.03 * span, 0.6 * span / (used.size - 1))
+        axes[0].set_xlim(used.min() - border, used.max() + border)
+    return drawing, axes, x
 
-    snr.plot(x, np.where(channel.snr > 0, channel.snr_db, np.nan), **dots)
-    snr.set(ylabel="SNR (dB)", title=for_plot(title))
-    bits.fill_between(
-        *_outline(x, solution.bits), color=dots["color"], alpha=0.55, lw=0, label=for_plot(solution.solver)
-    )
-    if modem_bits is not None:
-        bits.plot(*_outline(x, modem_bits), color="black", linewidth=0.7, label="the modem's own table")
-        bits.legend(loc="upper right")
-    bits.set(ylabel="bits a symbol", ylim=(0, None))
-    bits.yaxis.set_major_locator(MaxNLocator(integer=True, nbins=5))
-    margin.plot(x, np.where(loaded, solution.tone_margins_db.round(9), np.nan), **dots)
+
+def _finished(drawing: Figure) -> Figure:
+    bits = drawing.axes[1]
+    bits.set(ylabel="bits a symbol", ylim=(0, 1.08 * max(bits.get_ylim()[1], 1)))
+    bits.yaxis.set_major_locator(MaxNLocator(integer=True, nbins=5, steps=[1, 2, 4, 5, 10]))
+    for panel in drawing.axes:
+        low, high = panel.get_ylim()
+        if panel.get_ylabel().endswith("(dB)") and high - low < 1:  # or rounding would look like a spread
+            panel.set_ylim((low + high - 1) / 2, (low + high + 1) / 2)
+    drawing.align_ylabels()
+    return drawing
+
+
+def _scores(solution: Any) -> str:
+    goal = solution.problem._goal
+    quality = f"margin {figure(solution.margin_db, '.2f')} dB"
+    if goal is COST:
+        quality = f"cost {solution.objective:.4g}"
+    elif solution.problem.cost == "errors":
+        quality = f"mean BER {ber_figure(solution.log10_ber)}"
+    return f"{solution.rate} bits, {quality}, power {solution.total_power:.4g}"
+
+
+def _powers_differ(solutions: list[Any]) -> bool:
+    sent = np.concatenate([solution.power[(solution.bits > 0) | (solution.power > 0)] for solution in solutions])
+    return bool(sent.size and np.ptp(sent) > 0)
+
+
+def _dots(tones: int, colour: str, boldness: float = 1) -> dict[str, Any]:
+    size = 4.5 if tones <= 40 else 2.2 if tones <= 200 else 1.5 if tones <= 1000 else 1
+    return {"color": colour, "linestyle": "none", "marker": "o", "markersize": size * boldness, "markeredgewidth": 0}
+
+
+def _draw_margin_and_power(axes: list[Axes], x: Floats, solution: Any, dots: dict[str, Any]) -> None:
+    margin, *power = axes
+    margins_db = solution.tone_margins_db
+    margin.plot(x, np.where(np.isfinite(margins_db), margins_db.round(9), np.nan), **dots)
     margin.set(ylabel="margin (dB)")
     for panel in power:
-        panel.plot(x, 10 * np.log10(np.where(loaded, solution.power, np.nan)), **dots)
+        panel.plot(x, 10 * np.log10(np.where(solution.power > 0, solution.power, np.nan)), **dots)
         panel.set(ylabel="power (dB)")
-    figure.axes[-1].set(xlabel=label)
-    if span := np.ptp(used := x[channel.snr > 0]):  # a modem often uses a small part of its tones
-        border = max(0.03 * span, 0.6 * span / used.size)
-        bits.set_xlim(used.min() - border, used.max() + border)
-    return figure
 
 
-def _outline(x: Floats, bits: Ints) -> tuple[Floats, Ints]:
+def _draw_differences(panel: Axes, x: Floats, solutions: Mapping[str, Any]) -> None:
+    """A lane for each allocation but the first: a bar up where it carries more bits, and down where fewer."""
+    (first_label, first), *others = solutions.items()
+    tallest = max(1, *(np.abs(solution.bits - first.bits).max() for _, solution in others))
+    for lane, (label, solution) in enumerate(others):
+        more, colour = solution.bits - first.bits, line(lane + 1)["color"]
+        edges, heights = _outline(x, more)
+        panel.fill_between(edges, -lane, 0.28 * heights / tallest - lane, color=colour, linewidth=0.6)
+        found = f"the same bits as {first_label}"
+        if more.any():
+            found = f"{np.count_nonzero(more)} of {more.size} tones differ, by up to {np.abs(more).max()}"
+        place = panel.get_yaxis_transform()
+        panel.text(0.005, 0.33 - lane, for_plot(f"{label}: {found}"), transform=place, fontsize=8, clip_on=True)
+    panel.set(ylabel="more or\nfewer bits", yticks=[], ylim=(0.6 - len(others), 0.7))
+
+
+def _draw_segments(snr: Axes, bits: Axes, x: Floats, solution: Any) -> None:
+    """The SNR that each segment's level needs and, if there are few, their borders and bits."""
+    problem, usable = solution.problem, solution.problem.usable
+    loaded = solution.bits > 0
+    needed = np.divide(problem.required_snr[solution.bits], problem.mask, out=np.full(x.size, np.nan), where=loaded)
+    edges, heights = _outline(x, needed)
+    snr.plot(
+        edges,
+        10 * np.log10(np.where(heights > 0, heights, np.nan)),
+        color=line(1)["color"],
+        linewidth=1.4,
+        label="needed, with the margin",
+    )
+    snr.legend(loc="best", fontsize=8)
+    runs = segments_of(solution.bits, usable, np.arange(x.size))
+    if len(runs) > _MOST_MARKED_SEGMENTS:
+        return
+    for before, after in pairwise(runs):
+        bits.axvline((x[before.last] + x[after.first]) / 2, color="black", linewidth=0.5)
+    for first, last, level in runs:
+        if len(runs) <= 16 or last - first + 1 > 0.02 * np.count_nonzero(usable):  # or labels would collide
+            middle = ((x[first] + x[last]) / 2, level)
+            backing = {"facecolor": "white", "linewidth": 0, "pad": 0.5}
+            bits.annotate(str(level), middle, (0, 3), textcoords="offset points", ha="center", size=8, bbox=backing)
+
+
+def _outline(x: Floats, values: Any) -> tuple[Floats, Any]:
     """A bar of the usual spacing for each tone, down to 0 between bands."""
     order = np.argsort(x, kind="stable")
-    x, bits = x[order], bits[order]
+    x, values = x[order], values[order]
     half = float(np.median(np.diff(x))) / 2 if x.size > 1 else 0.5
     joined = np.diff(x) < 3 * half
-    before, after = bits * np.append(False, joined), bits * np.append(joined, False)
-    return np.add.outer(x, [-half, -half, half, half]).ravel(), np.stack([before, bits, bits, after], axis=1).ravel()
+    before, after = values * np.append(False, joined), values * np.append(joined, False)
+    corners = np.stack([before, values, values, after], axis=1)
+    return np.add.outer(x, [-half, -half, half, half]).ravel(), corners.ravel()

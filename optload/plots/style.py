@@ -15,6 +15,13 @@ _DASHES = ("-", "--", "-.", ":")
 _MARKERS = "osD^vPX*<"
 
 
+class _NotebookFigure(Figure):
+    """Jupyter shows a plain Figure as a picture only once pyplot has been used."""
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        return render(self, "png"), {"width": round(90 * self.get_figwidth())}
+
+
 def line(index: int, points: int = 1, **changes: Any) -> dict[str, Any]:
     """The style of a series of so many points. Dash and marker vary with the colour."""
     return {
@@ -33,7 +40,7 @@ def panels(
     rows: int = 1, columns: int = 1, *, size: tuple[float, float] = (4.6, 3.3), **shared: Any
 ) -> tuple[Figure, list[Axes]]:
     """A figure of panels of `size` inches each."""
-    figure = Figure(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
+    figure = _NotebookFigure(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
     axes = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
     for panel in axes:
         panel.grid(alpha=0.3)

@@ -3,12 +3,16 @@
 import html
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from optload.problems.goal import BER
 from optload.problems.problem import Problem
 from optload.solving.solution import Solution
 from optload.text.escape import printable
 from optload.text.tables import ber_figure, figure, stages, table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _GAP_STYLES = {"dB": ".3f", "bits": ".6g", "ratio": ".5g"}
 
@@ -83,6 +87,32 @@ class Comparison:
         """The unit of the gaps: "dB" for a margin or a power, "bits" for a rate, and "ratio" for a BER."""
         return self.problem._goal.gap_unit
 
+    def plot(self) -> "Figure":
+        """Draw every allocation over the tones: its bits, where they differ from the reference, its margin and power.
+
+        The legend gives each one's gap. Each is drawn thinner than the one under it, so that those which coincide all
+        show. Rows that declined or failed are left out. Without a reference, the first row takes its place.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A new figure, which a notebook shows and `savefig` saves. It opens no window, and pyplot does not hold it.
+
+        Examples
+        --------
+        >>> import optload as ol
+        >>> table = ol.compare(ol.MaxMargin(ol.Channel([600, 1.6, 1.6]), rate=10), {"mine": [9, 1, 0], "best": "auto"})
+        >>> [text.get_text() for text in table.plot().legends[0].get_texts()]
+        ['best (optimum)', 'mine (gap 1.344 dB)']
+        """
+        from optload.plots.loading import comparison_figure
+
+        rows = sorted((row for row in self.rows if row.solution), key=lambda row: row.solver != self.reference)
+        gaps = {row.solver: self._gap_text(row.gap) for row in rows if row.gap is not None}
+        if self.reference and self.reference_kind == "optimum":
+            gaps[self.reference] = "optimum"
+        return comparison_figure(self.problem.channel, {row.solver: row.solution for row in rows}, gaps)
+
     def __iter__(self) -> Iterator[Row]:
         return iter(self.rows)
 
@@ -105,6 +135,10 @@ class Comparison:
         # The two classes keep a notebook from setting a label with dollar signs as mathematics.
         content = f"<table>{head}<tbody>{body}</tbody></table>{tagged('p', self._notes())}"
         return f'<div class="tex2jax_ignore mathjax_ignore">{content}</div>'
+
+    def _gap_text(self, gap: float) -> str:
+        shown = figure(gap, _GAP_STYLES[self.gap_unit])
+        return f"BER ratio {shown}" if self.gap_unit == "ratio" else f"gap {shown} {self.gap_unit}"
 
     def _headings(self) -> list[str]:
         gap = "BER ratio" if self.gap_unit == "ratio" else f"gap ({self.gap_unit})"

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,6 +18,9 @@ from optload.problems.problem import Problem
 from optload.problems.runs import Segment, segments_of
 from optload.solving.proposal import Proposal, Status
 from optload.text.tables import ber_figure
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # Of a loss: what rounding may put between a true bound and an optimum that meets it. Given powers may pass their limits
 # by one part in a million, which is 4e-6 dB.
@@ -152,6 +156,27 @@ class Solution:
         if self._bound is None and self.status is Status.OPTIMAL:
             return self.objective
         return self._bound
+
+    def plot(self) -> "Figure":
+        """Draw the SNR, the bits and the margin of each tone, and its power unless all loaded tones send the same.
+
+        With `segments` or `group`, it also marks the segments and the SNR that each needs.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A new figure, which a notebook shows and `savefig` saves. It opens no window, and pyplot does not hold it.
+
+        Examples
+        --------
+        >>> import optload as ol
+        >>> figure = ol.solve(ol.MaxMargin(ol.Channel.from_db([30, 25, 20, 8]), rate=14)).plot()
+        >>> [panel.get_ylabel() for panel in figure.axes]
+        ['SNR (dB)', 'bits a symbol', 'margin (dB)']
+        """
+        from optload.plots.loading import loading_figure
+
+        return loading_figure(self, self.solver)
 
     @cached_property
     def _loss(self) -> float:

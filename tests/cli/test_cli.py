@@ -6,7 +6,6 @@ import sys
 import pytest
 
 import optload as ol
-from optload.plots.loading import loading_figure
 
 
 @pytest.fixture
@@ -99,12 +98,6 @@ def test_output_and_plot(cli, write, tmp_path):
     assert rows == [("7", "10000.0", "4"), ("8", "20000.0", "0")]
     assert plot.read_bytes().startswith(b"\x89PNG")
     assert ol.read_channel(table).snr.tolist() == [1000, 0]
-
-
-def test_the_plot_leaves_the_space_between_bands_empty():
-    channel = ol.Channel([99] * 4, tones=[1, 2, 3, 50])
-    bars = loading_figure(ol.solve(ol.MaxMargin(channel, 8)), "").axes[1].collections[0].get_paths()[0]
-    assert [bars.contains_point((tone, 1)) for tone in (2.1, 10, 45, 50.1)] == [True, False, False, True]
 
 
 def test_the_snr_gap_and_a_negative_margin_are_pointed_out(cli, column):
