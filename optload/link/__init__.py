@@ -1,1 +1,4 @@
-"""The physical link: error rates of QAM, and the SNR gap that an error rate implies."""
+"""The physical link: error rates of QAM, and the SNR gap that an error rate implies.
+
+`rectangular` and `cross` hold the exact formulas, `fitted` makes them fast, and `qam` is what the rest calls.
+"""

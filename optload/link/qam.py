@@ -1,105 +1,160 @@
-"""Bit error rate of Gray-mapped rectangular QAM in Gaussian noise.
-
-A tone with b bits is an I × J grid, I = 2^floor(b/2) and J = 2^ceil(b/2). Cho and Yoon's formula gives its
-mean number of wrong bits as Σ w_i · erfc((2i + 1)·x), with x² = 3·snr / (I² + J² − 2). The paper's
-approximation is the first term. Everything is computed in logarithms, since erfc underflows on good lines.
-"""
+"""The bit error rate of uncoded QAM in Gaussian noise. It is kept in logarithms, since it underflows on good lines."""
 
 import math
-from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from optload._values import Floats, Ints, real_array, refuse
+from optload._values import Floats, Ints, real_array, refuse, suggest
 from optload.errors import InputError
+from optload.link import cross, rectangular
+from optload.link.erfc import erfcx
+from optload.link.fitted import MAX_BITS as MAX_BITS
+from optload.link.fitted import FittedErrors
 
-MAX_BITS = 32
-_NEGLIGIBLE = 6.4  # erfc beyond this is under 1e-16 of any sum that reaches that far
-_BLOCK = 1 << 20  # most erfc values held at once
+_ERRORS = {
+    "rectangular": FittedErrors(lambda bits: rectangular),
+    "cross": FittedErrors(lambda bits: cross if bits in cross.LEVELS else rectangular),
+}
 
 
-def qam_ber(bits: ArrayLike, snr: ArrayLike, *, approximate: bool = False) -> Any:
-    """BER of `bits` a symbol at linear `snr`, broadcast together; 0 for an empty tone.
+def parse_constellation(value: object) -> str:
+    """The name of a constellation, checked."""
+    if not isinstance(value, str) or value not in _ERRORS:
+        raise InputError(f"unknown constellation {value!r}; {suggest(str(value), _ERRORS)}")
+    return str(value)
 
+
+def qam_ber(bits: ArrayLike, snr: ArrayLike, *, approximate: bool = False, constellation: str = "rectangular") -> Any:
+    """The exact bit error rate of uncoded QAM in Gaussian noise, when the receiver takes the nearest point.
+
+    Parameters
+    ----------
+    bits
+        The bits in one QAM symbol, from 0 to 32: one number or an array.
+    snr
+        The linear SNR of a symbol, Es/N0, not in dB: one number, or an array that broadcasts against `bits`.
+    approximate
+        Count only the errors to nearest neighbours: the first term of Cho and Yoon's formula for a rectangle, and
+        Smith's formula for a cross. That is too low on bad tones. Default: False.
+    constellation
+        "rectangular" for Gray-mapped rectangles, or "cross" for cross QAM on the odd levels from 5 to 15 and
+        rectangles on the others. Default: "rectangular".
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The BER: 0 for 0 bits, and otherwise one half at an SNR of 0. Where it underflows to 0, use `qam_log10_ber`.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid, or the shapes do not fit.
+
+    Examples
+    --------
     >>> print(f"{qam_ber(4, 10**1.5):.6e}")
     4.465400e-03
+    >>> print(f"{qam_ber(5, 100):.1e} {qam_ber(5, 100, constellation='cross'):.1e}")
+    1.8e-03 5.9e-04
     """
-    return 10 ** qam_log10_ber(bits, snr, approximate=approximate)
+    return 10 ** qam_log10_ber(bits, snr, approximate=approximate, constellation=constellation)
 
 
-def qam_log10_ber(bits: ArrayLike, snr: ArrayLike, *, approximate: bool = False) -> Any:
-    """The logarithm of `qam_ber`, accurate where the BER itself underflows."""
+def qam_log10_ber(
+    bits: ArrayLike, snr: ArrayLike, *, approximate: bool = False, constellation: str = "rectangular"
+) -> Any:
+    """The logarithm to base 10 of `qam_ber`, which stays accurate where the BER itself underflows.
+
+    Parameters
+    ----------
+    bits
+        The bits in one QAM symbol, from 0 to 32: one number or an array.
+    snr
+        The linear SNR of a symbol, Es/N0, not in dB: one number, or an array that broadcasts against `bits`.
+    approximate
+        Count only the errors to nearest neighbours, as in `qam_ber`. Default: False.
+    constellation
+        "rectangular", or "cross" for cross QAM on the odd levels from 5 to 15. Default: "rectangular".
+
+    Returns
+    -------
+    float or numpy.ndarray
+        log10 of the BER, and -inf for 0 bits.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid, or the shapes do not fit.
+
+    Examples
+    --------
+    >>> qam_log10_ber([2, 10], 1e4).round(1)
+    array([-2173.9,    -7.9])
+    """
+    constellation = parse_constellation(constellation)
     counts, ratios = real_array(bits, "bits"), real_array(snr, "snr").astype(np.float64)
     refuse(~np.isin(counts, range(MAX_BITS + 1)), counts, "bits", f"use whole numbers from 0 to {MAX_BITS}")
     refuse(~np.isfinite(ratios) | (ratios < 0), ratios, "snr", "it must be linear, finite and not negative")
     try:
-        counts, ratios = np.broadcast_arrays(counts.astype(np.int64), ratios)
+        np.broadcast(counts, ratios)
     except ValueError as error:
         raise InputError(f"bits {counts.shape} and snr {ratios.shape} have shapes that do not fit") from error
-    logs = _log_errors_by_tone(counts.ravel(), ratios.ravel(), approximate=approximate).reshape(counts.shape)
+    counts = counts.astype(np.int64)
+    logs = (_approximate_log_errors if approximate else log_errors)(counts, ratios, constellation)
     return (logs - np.log(np.maximum(counts, 1))) / math.log(10)
 
 
-def mean_log10_ber(bits: Ints, snr: Floats) -> float:
+def log_errors(bits: int | Ints, snr: float | Floats, constellation: str = "rectangular") -> Floats:
+    """ln(bits × BER), the logarithm of the wrong bits expected in one QAM symbol, for a solver's inner loops.
+
+    It is the BER of `qam_ber` without the checks of the arguments, and takes the same time at any SNR and level. The
+    same bits and SNR give the same value in a call of any shape, from any thread. The value is within 1e-13 of the
+    exact one, or a few units in its last place if that is more, and never rises with the SNR by more than that.
+
+    Parameters
+    ----------
+    bits
+        The bits in one QAM symbol, from 0 to 32: an integer or an array of integers.
+    snr
+        The linear SNR, finite and not negative: one number, or an array that broadcasts against `bits`.
+    constellation
+        "rectangular", or "cross" for cross QAM on the odd levels from 5 to 15. Default: "rectangular".
+
+    Returns
+    -------
+    numpy.ndarray
+        The natural logarithms, in the shape of `bits` and `snr` broadcast together; -inf for 0 bits.
+
+    Examples
+    --------
+    A table of levels × tones:
+
+    >>> log_errors(np.array([[0], [2], [4]]), np.array([1.0, 10.0, 100.0])).round(2)
+    array([[  -inf,   -inf,   -inf],
+           [ -1.15,  -6.46, -52.54],
+           [  0.14,  -1.44, -11.36]])
+    """
+    return _ERRORS[constellation](np.asarray(bits, np.int64), np.asarray(snr, np.float64))
+
+
+def mean_log10_ber(bits: Ints, snr: Floats, constellation: str = "rectangular") -> float:
     """log10 of the bit-weighted mean BER over the tones; -inf if none is loaded."""
-    if not bits.any():
+    loaded = np.flatnonzero(bits)
+    if not loaded.size:
         return -math.inf
-    # Importing SciPy takes longer than all the rest of a command that only has to score its answer.
-    logs = _log_errors_by_tone(bits, snr, scipy=False)
+    logs = log_errors(bits[loaded], snr[loaded], constellation)
     top = logs.max()
-    return float(top + math.log(np.exp(logs - top).sum() / bits.sum())) / math.log(10)
+    shares = np.exp(np.maximum(logs - top, -100))  # less adds nothing, and an exp that underflows is slow
+    return float(top + math.log(shares.sum() / bits.sum())) / math.log(10)
 
 
-def log_errors(bits: int, snr: Floats, *, approximate: bool = False, scipy: bool = True) -> Floats:
-    """ln(bits × BER), the wrong bits expected in one symbol, for one constellation at each SNR."""
-    if scipy:
-        from scipy.special import erfc, erfcx
-    else:
-        erfc, erfcx = _erfc, _erfcx
-
-    weights = _weights(bits)
-    x = np.sqrt(snr * (3 / (4 ** (bits // 2) + 4 ** (bits - bits // 2) - 2)))
-    scaled = weights[0] * erfcx(x)  # the sum so far, times exp(x²)
-
-    # Later terms matter only at low SNR, so take them in growing blocks over ever fewer tones.
-    start, active = 1, np.flatnonzero(3 * x < _NEGLIGIBLE)
-    while not approximate and start < weights.size and active.size:
-        stop = min(start + start // 2 + 1, start + _BLOCK // active.size + 1, weights.size)
-        near = x[active]
-        terms = erfc(np.outer(2.0 * np.arange(start, stop) + 1, near))
-        scaled[active] += np.exp(near**2) * np.einsum("i,ij", weights[start:stop], terms)
-        start, active = stop, active[(2 * stop + 1) * near < _NEGLIGIBLE]
-    return np.log(scaled) - x**2
-
-
-def _log_errors_by_tone(bits: Ints, snr: Floats, **method: bool) -> Floats:
+def _approximate_log_errors(bits: Ints, snr: Floats, constellation: str) -> Floats:
+    bits, snr = np.broadcast_arrays(bits, snr)
     logs = np.full(bits.shape, -np.inf)
-    for level in np.flatnonzero(np.bincount(bits)[1:]) + 1:
-        chosen = bits == level
-        logs[chosen] = log_errors(int(level), snr[chosen], **method)
+    for level in np.unique(bits[bits > 0]).tolist():
+        formula, chosen = _ERRORS[constellation].formula_for(level), bits == level
+        squared = snr[chosen] / formula.energy(level)
+        logs[chosen] = np.log(formula.approximate_weight(level) * erfcx(np.sqrt(squared))) - squared
     return logs
-
-
-def _erfc(x: Floats) -> Floats:
-    return np.fromiter(map(math.erfc, x.ravel().tolist()), float, x.size).reshape(x.shape)
-
-
-def _erfcx(x: Floats) -> Floats:
-    """exp(x²)·erfc(x). From 25 on, where erfc nears underflow, seven terms of its series give full precision."""
-    near, far = np.minimum(x, 25), np.maximum(x, 25)
-    series = np.polyval([10395, -945, 105, -15, 3, -1, 1], 0.5 / far**2)
-    return np.where(x < 25, np.exp(near**2) * _erfc(near), series / (far * math.sqrt(math.pi)))
-
-
-@cache
-def _weights(bits: int) -> Floats:
-    """The w_i, summed over both axes and over the bits of each."""
-    weights = np.zeros(2 ** (bits - bits // 2) - 1)
-    for axis_bits in (bits // 2, bits - bits // 2):
-        points = 2**axis_bits
-        for k in range(axis_bits):
-            position = np.arange(points - points // 2 ** (k + 1)) * 2**k / points
-            weights[: position.size] += (-1) ** np.floor(position) * (2**k - np.floor(position + 0.5)) / points
-    return weights
