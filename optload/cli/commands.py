@@ -1,156 +1,130 @@
-"""The commands on one channel. Their signatures and docstrings are their flags and help."""
+"""The commands that solve, compare and inspect. Their signatures and docstrings are their flags and help."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from cyclopts import Parameter
 
 import optload
 from optload.cli import summaries
+from optload.cli.arguments import AS_IS, DEFAULT_PROBLEM, File, Json, MoreFiles, Posing, Reading, named_files
+from optload.cli.inputs import all_inputs, pose, read_inputs
 from optload.cli.notices import notice
 from optload.cli.solver_specs import labelled_solvers, parse_spec
-from optload.errors import InputError, OptloadError, SolverError, crash_report
-from optload.formats.capture import Capture, ReadOptions
+from optload.cli.targets import check_targets, write_targets
+from optload.errors import OptloadError, SolverError, crash_report
+from optload.formats.capture import Capture
 from optload.formats.read import read_capture
-from optload.output.files import write_whole
-from optload.output.records import comparison_record, solution_csv, solution_record, strict_json
+from optload.output.records import comparison_record, solution_record, strict_json
 from optload.problems.problem import Problem
-from optload.problems.settings import ProblemSettings
 from optload.solving.lineup import default_solvers
 from optload.solving.registry import get_solver
+from optload.solving.solution import Solution
 from optload.solving.solve import run_solver
-
-_File = Annotated[str, Parameter(allow_leading_hyphen=True, help="A file of SNR values, or - for standard input.")]
-_Reading = Annotated[ReadOptions, Parameter(name="*", group="Reading the file")]
-_Posing = Annotated[ProblemSettings, Parameter(name="*", group="The problem")]
-_Json = Annotated[bool, Parameter(help="Print strict JSON.")]
-_AS_IS, _DEFAULT_PROBLEM = ReadOptions(), ProblemSettings()
 
 
 def solve(
-    file: _File,
+    file: File,
     /,
-    *,
+    *more_files: MoreFiles,
     solver: str = "auto",
     option: list[str] | None = None,
-    json: _Json = False,
-    output: Path | None = None,
-    plot: Path | None = None,
-    posing: _Posing = _DEFAULT_PROBLEM,
-    reading: _Reading = _AS_IS,
+    json: Json = False,
+    output: str | None = None,
+    plot: str | None = None,
+    posing: Posing = DEFAULT_PROBLEM,
+    reading: Reading = AS_IS,
 ) -> None:
     """Load the tones of a file.
 
     Parameters
     ----------
     solver
-        A name from `optload solvers`.
+        A name from `optload solvers`, or file.py:name for a function or a class of your own.
     option
         KEY=VALUE for the solver. May be repeated.
     output
-        Write each tone's bits, power and margin to this CSV file.
+        Write each tone's bits, power, margin and amplitude to this .mat, .npz, .json or CSV file.
     plot
         Draw SNR, bits and margin by tone in this .png, .pdf or .svg file.
     """
-    _check_targets(file, output, plot)
+    files = named_files(file, *more_files)
+    check_targets(output, plot, all_inputs(files, posing, [solver]))
     name, options = parse_spec(solver, option or [])
-    capture, problem = _pose(file, reading, posing)
-    try:
-        solution = run_solver(problem, get_solver(name, **options), name)
-    except OptloadError:
-        raise
-    except Exception as error:  # a plugin's fault
-        raise SolverError(f"{name} failed with {crash_report(error)}") from error
-    _write_files(solution, capture, file, output, plot)
-    if solution.margin_db < 0 and problem.form is optload.Form.LEAST_WORST:
+    capture, posing = read_inputs(files, reading, posing)
+    solution = run_named(pose(capture, posing), name, options)
+    if solution.margin_db < 0 and solution.problem.form is optload.Form.LEAST_WORST:
         notice("the margin is negative, so the channel cannot carry this rate at this SNR gap")
     symbol_rate = posing.symbols_per_second(capture.channel)
-    if json:
-        speed = {"gross_mbps": solution.rate * symbol_rate / 1e6} if symbol_rate else {}
-        print(strict_json(speed | solution_record(solution)))
-    else:
-        print(summaries.solution_text(solution, symbol_rate))
+    speed = {"gross_mbps": solution.rate * symbol_rate / 1e6} if symbol_rate else {}
+    result = strict_json(speed | solution_record(solution)) if json else summaries.solution_text(solution, symbol_rate)
+    write_targets(output, plot, solution, lambda: _figure(solution, capture, files))
+    print(result)
 
 
 def compare(
-    file: _File,
+    file: File,
     /,
-    *,
+    *more_files: MoreFiles,
     solver: Annotated[list[str] | None, Parameter(consume_multiple=True)] = None,
     option: list[str] | None = None,
-    json: _Json = False,
-    output: Path | None = None,
-    plot: Path | None = None,
-    posing: _Posing = _DEFAULT_PROBLEM,
-    reading: _Reading = _AS_IS,
+    json: Json = False,
+    output: str | None = None,
+    plot: str | None = None,
+    posing: Posing = DEFAULT_PROBLEM,
+    reading: Reading = AS_IS,
 ) -> int:
     """Run several solvers on a file, and show how far each is from the optimum.
 
     Parameters
     ----------
     solver
-        Names, each with any options of its own: kkt:completion=greedy. Default: those that suit the problem.
+        Names or file.py:name, each with any options of its own: kkt:completion=greedy. Default: those that suit the
+        problem.
     option
         KEY=VALUE for every solver that has this option. May be repeated.
     output
-        Write the best allocation to this CSV file.
+        Write the best allocation to this .mat, .npz, .json or CSV file.
     plot
-        Draw the best allocation in this .png, .pdf or .svg file.
+        Draw every allocation in this .png, .pdf or .svg file.
     """
-    _check_targets(file, output, plot)
-    capture, problem = _pose(file, reading, posing)
+    files = named_files(file, *more_files)
+    check_targets(output, plot, all_inputs(files, posing, solver or []))
+    capture, posing = read_inputs(files, reading, posing)
+    problem = pose(capture, posing)
     comparison = optload.compare(problem, labelled_solvers(solver or default_solvers(problem), option or []))
-    solutions = [row.solution for row in comparison if row.solution]
-    if solutions:
-        best = min(solutions, key=lambda solution: solution._loss)
-        _write_files(best, capture, file, output, plot)
+    best = min((row.solution for row in comparison if row.solution), key=lambda found: found._loss, default=None)
+    if best:
+        write_targets(output, plot, best, comparison.plot)
         if symbol_rate := posing.symbols_per_second(capture.channel):
             notice(f"the rate is {summaries.rate_text(best.rate, symbol_rate)}")
     print(strict_json(comparison_record(comparison)) if json else comparison)
-    return 0 if solutions else 1
+    return 0 if best else 1
 
 
-def inspect(file: _File, /, *, json: _Json = False, reading: _Reading = _AS_IS) -> None:
+def inspect(file: File, /, *more_files: MoreFiles, json: Json = False, reading: Reading = AS_IS) -> None:
     """Say what a file holds, and what was assumed in reading it."""
-    capture = read_capture(file, reading)
+    capture = read_capture(named_files(file, *more_files), reading)
     print(strict_json(summaries.capture_record(capture)) if json else summaries.capture_text(capture))
 
 
-def solvers(*, json: _Json = False) -> None:
+def solvers(*, json: Json = False) -> None:
     """List the installed solvers, and say why any of them cannot be used."""
     records = summaries.solver_records()
     print(strict_json(records) if json else summaries.solvers_text(records))
 
 
-def _pose(file: str, reading: ReadOptions, posing: ProblemSettings) -> tuple[Capture, Problem]:
-    capture = read_capture(file, reading)
-    problem = posing.build(capture.channel, capture.modem_rate)
-    for note in capture.notes:
-        notice(note)
-    if posing.rate is None and posing.load is None and problem._target_rate is not None:
-        notice(f"rate {capture.modem_rate} taken from the modem's own bit table")
-    return capture, problem
+def run_named(problem: Problem, name: str, options: dict[str, Any]) -> Solution:
+    try:
+        return run_solver(problem, get_solver(name, **options), name)
+    except OptloadError:
+        raise
+    except Exception as error:  # a plugin's fault
+        raise SolverError(f"{name} failed with {crash_report(error)}") from error
 
 
-def _check_targets(file: str, output: Path | None, plot: Path | None) -> None:
-    """Before any work, so that a mistake costs neither time nor the input."""
-    targets = [path for path in (output, plot) if path]
-    if plot and plot.suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise InputError(f"a plot is saved as .png, .pdf or .svg, not {plot.name}; change the file's ending")
-    for path in targets:
-        if path.is_dir() or not path.parent.is_dir():
-            raise InputError(f"cannot write {path}; give a file name in a folder that exists")
-    if len({path.resolve() for path in (Path(file), *targets)}) <= len(targets):
-        raise InputError("the input, --output and --plot must be different files; choose another name")
+def _figure(solution: Solution, capture: Capture, files: list[str]) -> Any:
+    from optload.plots.loading import loading_figure
 
-
-def _write_files(
-    solution: optload.Solution, capture: Capture, file: str, output: Path | None, plot: Path | None
-) -> None:
-    if plot:
-        from optload.plots.loading import loading_figure
-        from optload.plots.style import render
-
-        write_whole(plot, render(loading_figure(solution, Path(file).name, capture.modem_bits), plot.suffix))
-    if output:
-        write_whole(output, solution_csv(solution))
+    name = Path(files[0]).name if len(files) == 1 else f"{len(files)} captures"
+    return loading_figure(solution, name, capture.modem_bits)

@@ -1,4 +1,4 @@
-"""Solutions and comparisons as strict JSON, and a solution as CSV."""
+"""Solutions and comparisons as strict JSON."""
 
 import json
 import math
@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from optload.channels.channel import tone_numbers
 from optload.solving.comparison import Comparison, Row
 from optload.solving.solution import Solution
 
@@ -36,22 +35,6 @@ def comparison_record(comparison: Comparison) -> dict[str, Any]:
     ]
     about = {name: getattr(comparison, name) for name in ("reference", "reference_kind", "gap_unit")}
     return {"objective": comparison.problem._goal.field, **about, "rows": rows}
-
-
-def solution_csv(solution: Solution) -> str:
-    """A row a tone. An unusable tone has no SNR, and an empty one no margin."""
-    channel = solution.problem.channel
-    columns = {
-        "tone": tone_numbers(channel),
-        "frequency_hz": channel.frequency_hz,
-        "snr_db": channel.snr_db.round(11),  # as the file had it, without the noise of the way through linear
-        "bits": solution.bits,
-        "power": solution.power,
-        "margin_db": solution.tone_margins_db,
-    }
-    known = {name: values.tolist() for name, values in columns.items() if values is not None}
-    rows = (",".join(repr(v) if math.isfinite(v) else "" for v in row) for row in zip(*known.values(), strict=True))
-    return "\n".join([",".join(known), *rows, ""])
 
 
 def _finite(value: Any) -> Any:

@@ -76,12 +76,13 @@ def test_rates_in_mbps(cli, column):
         ("--rate 9 --option problem=1", 2, "unknown option"),
         ("--rate 9 --max-bits 4.5", 2, "fractional"),
         ("--rate 9 --output " + "x" * 300, 2, "too long"),
+        ("--rat 9", 2, "did you mean --rate?"),
         ("--rate 9 --bogus", 2, "--bogus"),
         ("--rate 9 --objective ber --budget 1", 2, "budget does not apply"),
         ("--rate 9 --profile dsl", 2, "did you mean"),
         ("--rate 9 --direction up", 2, "does not apply"),
         ("--rate 9 --plot a.bmp", 2, ".png"),
-        ("--rate 9 --output nowhere/a.csv", 2, "folder that exists"),
+        ("--rate 9 --output nowhere/", 2, "is a folder"),
     ],
 )
 def test_a_mistake_gets_one_line_and_its_exit_status(cli, column, flags, status, message):

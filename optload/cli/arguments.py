@@ -1,0 +1,44 @@
+"""The arguments and flags that several commands share."""
+
+import difflib
+import glob
+import os
+import re
+from dataclasses import fields
+from typing import Annotated
+
+from cyclopts import Parameter
+
+from optload.errors import InputError
+from optload.formats.capture import ReadOptions
+from optload.problems.settings import ProblemSettings
+
+File = Annotated[str, Parameter(allow_leading_hyphen=True, help="A file of SNR values, or - for standard input.")]
+MoreFiles = Annotated[
+    str, Parameter(name="MORE_FILES", allow_leading_hyphen=True, help="More captures of the same link, for --combine.")
+]
+Reading = Annotated[ReadOptions, Parameter(name="*", group="Reading the file")]
+Posing = Annotated[ProblemSettings, Parameter(name="*", group="The problem")]
+Json = Annotated[bool, Parameter(help="Print strict JSON.")]
+AS_IS, DEFAULT_PROBLEM = ReadOptions(), ProblemSettings()
+_OWN_FLAGS = ("solver", "option", "json", "output", "plot")
+
+
+def flag_of(key: str) -> str:
+    return "--" + key.replace("_", "-")
+
+
+def named_files(*names: str) -> list[str]:
+    """The files that the arguments stand for. The shells of Windows leave a pattern such as *.bin to the program."""
+    files: list[str] = []
+    for name in names:
+        if name == "-" or os.path.exists(name):
+            files.append(name)
+        elif name.startswith("-"):  # to take - for a file, the parser has to pass on every flag that it does not know
+            known = map(flag_of, (*_OWN_FLAGS, *(field.name for field in (*fields(AS_IS), *fields(DEFAULT_PROBLEM)))))
+            close = difflib.get_close_matches(name, list(known), n=1)
+            advice = f"did you mean {close[0]}?" if close and close[0] != name else "see --help for this command"
+            raise InputError(f"unknown option {name}; {advice}")
+        else:
+            files += (re.search(r"[*?]", name) and sorted(glob.glob(name))) or [name]
+    return files

@@ -1,0 +1,60 @@
+"""The files that a command reads, and the problem that they pose."""
+
+import os
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from optload.cli.notices import notice
+from optload.errors import InputError
+from optload.formats.capture import Capture, ReadOptions
+from optload.formats.columns import headings
+from optload.formats.named import column_called, named_columns, real_values
+from optload.formats.read import read_capture
+from optload.problems.problem import Problem
+from optload.problems.settings import ProblemSettings
+
+
+def all_inputs(files: list[str], posing: ProblemSettings, solvers: Iterable[str]) -> list[str]:
+    """Every file that a command will read."""
+    tables = [name for name in (posing.required_snr_db, posing.mask) if isinstance(name, str) and os.path.isfile(name)]
+    code = [found[1] for spec in solvers if (found := re.match(r"(.+?\.py):", spec))]
+    if files.count("-") > 1:
+        raise InputError("standard input can be read only once; give - for one file at most")
+    return [*files, *tables, *code]
+
+
+def read_inputs(files: list[str], reading: ReadOptions, posing: ProblemSettings) -> tuple[Capture, ProblemSettings]:
+    """The channel, and the settings with the content of the files that they name."""
+    capture = read_capture(files, reading)
+    posing, notes = posing.with_table_read(Path())
+    if isinstance(posing.mask, str) and not _is_numbers(posing.mask) and os.path.isfile(posing.mask):
+        posing = replace(posing, mask=_read_mask(posing.mask))
+    for note in (*capture.notes, *notes):
+        notice(note)
+    return capture, posing
+
+
+def pose(capture: Capture, posing: ProblemSettings) -> Problem:
+    problem = posing.build(capture.channel, capture.modem_rate)
+    if posing.rate is None and posing.load is None and problem._target_rate is not None:
+        notice(f"rate {capture.modem_rate} taken from the modem's own bit table")
+    return problem
+
+
+def _is_numbers(text: str) -> bool:
+    return bool(re.fullmatch(r"(?:[-+\d.,e\s]|inf)+", text, re.IGNORECASE))
+
+
+def _read_mask(path: str) -> list[float]:
+    """A mask for thousands of tones is longer than a command line may be."""
+    remedy = "save a column called mask, with a linear power for each tone"
+    with named_columns(path, remedy) as table:
+        column = column_called(table.columns, "mask", "mask", "tone|index")
+        if column is None and len(table.columns) == 1 and not table.columns[0].name:
+            column = table.columns[0]
+        if column is None or headings.says(f"{column.name} {table.remarks}", "db|dbm"):
+            raise InputError(f"it holds no linear mask; {remedy}")
+        notice(f"mask taken from {Path(path).name}, as a linear power for each tone")
+        return real_values(column, small=False).tolist()

@@ -1,0 +1,68 @@
+"""A solution tone by tone, as the content of a CSV, JSON, NumPy or MATLAB file."""
+
+import io
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optload._values import Floats
+from optload.channels.channel import tone_numbers
+from optload.output.records import strict_json
+from optload.solving.solution import Solution
+
+Columns = dict[str, NDArray[Any]]
+
+
+def tone_table(solution: Solution, suffix: str) -> str | bytes:
+    """The file that `suffix` stands for; CSV if it is none of .mat, .npz and .json."""
+    columns = _columns(solution)
+    match suffix.lower():
+        case ".mat":
+            return _mat(columns)
+        case ".npz":
+            return _npz(columns)
+        case ".json":
+            return strict_json(columns) + "\n"
+    return _csv(columns)
+
+
+def _columns(solution: Solution) -> Columns:
+    channel = solution.problem.channel
+    columns: dict[str, NDArray[Any] | None] = {
+        "tone": tone_numbers(channel),
+        "frequency_hz": channel.frequency_hz,
+        "snr_db": _as_it_was_given(channel.snr_db),
+        "bits": solution.bits,
+        "power": solution.power,
+        "margin_db": solution.tone_margins_db,
+        "amplitude": np.sqrt(solution.power),
+    }
+    return {name: values for name, values in columns.items() if values is not None}
+
+
+def _as_it_was_given(snr_db: Floats) -> Floats:
+    """Without the noise of the way through linear. Any more rounding could move a tone across a threshold."""
+    rounded = snr_db.round(11)
+    return np.where(np.isclose(rounded, snr_db, rtol=0, atol=1e-13), rounded, snr_db)
+
+
+def _csv(columns: Columns) -> str:
+    """An unusable tone has no SNR, and an empty one no margin."""
+    rows = zip(*(values.tolist() for values in columns.values()), strict=True)
+    lines = (",".join(repr(value) if math.isfinite(value) else "" for value in row) for row in rows)
+    return "\n".join([",".join(columns), *lines, ""])
+
+
+def _npz(columns: dict[str, Any]) -> bytes:
+    np.savez(output := io.BytesIO(), **columns)
+    return output.getvalue()
+
+
+def _mat(columns: Columns) -> bytes:
+    from scipy.io import savemat
+
+    # All are doubles, because MATLAB rounds the result of any arithmetic on integers.
+    savemat(output := io.BytesIO(), {name: values.astype(float) for name, values in columns.items()}, oned_as="column")
+    return output.getvalue()
