@@ -17,6 +17,7 @@ from optload.problems.margin import MaxMargin
 from optload.problems.power import MinPower
 from optload.problems.problem import Problem
 from optload.problems.rate import MaxRate
+from optload.problems.tone_ber import required_snr_db
 from optload.solving.batch import solve_batch
 from optload.solving.compare import compare, dissimilarity
 from optload.solving.comparison import Comparison
@@ -53,6 +54,7 @@ __all__ = [
     "qam_ber",
     "qam_log10_ber",
     "read_channel",
+    "required_snr_db",
     "run",
     "score",
     "simulate",
