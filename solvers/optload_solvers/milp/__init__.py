@@ -39,7 +39,7 @@ class Milp(Solver):
         Seconds, or None for no limit. After that it returns the best allocation so far and a bound, with the
         status "time_limit". It always finds a first allocation, even if that takes longer.
     tighten : bool, default True
-        False gives the back end the direct models, with nothing left out. They can be far slower.
+        False gives the back end larger and more direct models, which can be far slower.
 
     Raises
     ------
