@@ -34,7 +34,7 @@ class Code:
         """The digest of what runs here. None if a file changed at a time that leaves this in doubt."""
         with _LOCK:
             self._note_imports()
-            return None if None in self._hashes.values() else _hash(repr(sorted(self._hashes.items())).encode())
+            return None if None in self._hashes.values() else sha256(repr(sorted(self._hashes.items())).encode())
 
     def edited(self) -> list[Path]:
         """The files of loaded modules that are not, or may not be, what was loaded."""
@@ -119,11 +119,11 @@ def _files_of(package: str) -> Iterator[tuple[str, Path]]:
 
 def _read(file: Path) -> str | None:
     with suppress(OSError):
-        return _hash(file.read_bytes().replace(b"\r\n", b"\n"))  # a checkout on Windows is the same code
+        return sha256(file.read_bytes().replace(b"\r\n", b"\n"))  # a checkout on Windows is the same code
     return None
 
 
-def _hash(data: bytes) -> str:
+def sha256(data: bytes) -> str:
     import hashlib  # here, since it would add to every start of optload
 
     return hashlib.sha256(data).hexdigest()
