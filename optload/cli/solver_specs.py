@@ -1,17 +1,26 @@
-"""Solvers as the command line names them: `kkt`, or `kkt:completion=greedy,root=secant`."""
+"""Solvers as the command line names them: `kkt`, `kkt:completion=greedy,root=secant`, or `mine.py:load:tries=3`."""
 
 import json
+import os
+from collections.abc import Iterator
 from typing import Any
 
 from optload._values import suggest
 from optload.errors import InputError, SolverError
-from optload.solving.registry import entries_named, get_solver, option_defaults, solver_class
+from optload.solving.registry import check_name, get_solver, option_defaults, registrations, solver_class
 from optload.solving.solver import Solver
+from optload.solving.solver_files import IN_FILE, short_name
 
 
 def parse_spec(spec: str, options: list[str]) -> tuple[str, dict[str, Any]]:
     name, _, own = spec.partition(":")
-    entries_named(name)
+    if name not in registrations():
+        found = IN_FILE.match(spec)  # whose path can hold a colon, as in C:\mine.py
+        if found and spec[found.end() :][:1] in ("", ":"):
+            name, own = found[0], spec[found.end() + 1 :]
+        elif ".py" in spec:
+            name = spec
+    check_name(name)
     return name, _parse_options([*options, *filter(None, own.split(","))])
 
 
@@ -20,8 +29,8 @@ def labelled_solvers(specs: list[str], options: list[str]) -> dict[str, str | So
     shared, unused = _parse_options(options), set(_parse_options(options))
     solvers: dict[str, str | Solver] = {}
     offered: list[str] = []
-    for spec in (part for given in specs for part in ([given] if ":" in given else given.split(","))):
-        name, own = parse_spec(spec, [])
+    parsed = [parse_spec(spec, []) for given in specs for spec in _split(given)]
+    for name, own in parsed:
         try:
             known = option_defaults(solver_class(name))
         except SolverError:  # it keeps its row, with the reason
@@ -30,12 +39,29 @@ def labelled_solvers(specs: list[str], options: list[str]) -> dict[str, str | So
         offered += known
         unused -= set(known)
         chosen = {key: value for key, value in shared.items() if key in known} | own
-        label = ":".join(filter(None, [name, ",".join(f"{key}={value}" for key, value in chosen.items())]))
+        is_ambiguous = any(other != name and short_name(other) == short_name(name) for other, _ in parsed)
+        shown = name if is_ambiguous else short_name(name)
+        label = ":".join(filter(None, [shown, ",".join(f"{key}={value}" for key, value in chosen.items())]))
         solvers[label] = get_solver(name, **chosen) if chosen else name
     if unused:
         option = min(unused)
         raise InputError(f"unknown option {option!r} for these solvers; {suggest(option, dict.fromkeys(offered))}")
     return solvers
+
+
+def _split(given: str) -> Iterator[str]:
+    """Commas separate solvers, except among a solver's options and in the path of a file."""
+    first, comma, rest = given.partition(",")
+    found = IN_FILE.match(given)
+    if found and (os.path.isfile(found["path"]) or first.partition(":")[0] not in registrations()):
+        first, comma, rest = found[0], given[found.end() :][:1], given[found.end() + 1 :]
+    elif ":" in first:
+        comma = ""
+    if comma == ",":
+        yield first
+        yield from _split(rest)
+    else:
+        yield given
 
 
 def _parse_options(pairs: list[str]) -> dict[str, Any]:

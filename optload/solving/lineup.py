@@ -11,10 +11,11 @@ from optload.problems.form import Form
 from optload.problems.goal import BER, MARGIN, POWER, RATE
 from optload.problems.problem import Problem
 from optload.solving.proposal import Proposal
-from optload.solving.registry import entries_named, option_defaults
+from optload.solving.registry import check_name, option_defaults
 from optload.solving.solution import Solution
 from optload.solving.solve import AnySolver, as_solver
 from optload.solving.solver import Solver
+from optload.solving.solver_files import short_name
 
 Stored = Solution | Proposal | ArrayLike
 Entry = AnySolver | Stored
@@ -44,7 +45,8 @@ def by_label(entries: Any) -> dict[str, str | Solver | Stored]:
         names = [_name(entry) for entry in given]
         labelled = {}
         for name, entry in zip(names, given, strict=True):
-            label = name + _changed_options(entry) if names.count(name) > 1 else name
+            in_full = entry if isinstance(entry, str) else name + _changed_options(entry)
+            label = in_full if names.count(name) > 1 else name
             labelled[f"{label} #{len(labelled) + 1}" if label in labelled else label] = entry
     if not labelled:
         raise InputError("there is no solver to compare; name at least one")
@@ -60,7 +62,7 @@ def _is_vector(entries: Any) -> bool:
 
 def _checked(entry: Any) -> str | Solver | Stored:
     if isinstance(entry, str):
-        entries_named(entry)  # a typing error stops the comparison, where a broken solver only loses its row
+        check_name(entry)  # a typing error stops the comparison, where a broken plugin only loses its row
         return entry
     is_array = isinstance(entry, list | tuple) or (hasattr(entry, "__array__") and np.ndim(entry) > 0)
     return entry if is_array or isinstance(entry, Solution | Proposal) else as_solver(entry, {})
@@ -69,7 +71,7 @@ def _checked(entry: Any) -> str | Solver | Stored:
 def _name(entry: str | Solver | Stored) -> str:
     if isinstance(entry, Solver):
         return entry.name
-    return entry if isinstance(entry, str) else getattr(entry, "solver", None) or "given"
+    return short_name(entry) if isinstance(entry, str) else getattr(entry, "solver", None) or "given"
 
 
 def _changed_options(entry: str | Solver | Stored) -> str:

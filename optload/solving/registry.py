@@ -1,14 +1,16 @@
-"""Find solvers through the entry-point group `optload.solvers`, loading each when first asked for."""
+"""Find a solver by its name: in the entry-point group `optload.solvers`, or in a file. Each loads when asked for."""
 
 import inspect
 from contextlib import nullcontext
 from functools import cache
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from optload._values import suggest
 from optload.errors import InputError, OptloadError, SolverError
 from optload.solving.identity import importing
 from optload.solving.solver import Solver
+from optload.solving.solver_files import class_in, is_in_file, read_solver_file
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
@@ -31,7 +33,11 @@ def package_of(entry: "EntryPoint") -> str:
 
 def entries_named(name: str) -> list["EntryPoint"]:
     if name not in registrations():
-        how = "in Python, write get_solver(name, option=value)" if "=" in name else "or install yours as a plugin"
+        if name.lower().rstrip(":").endswith(".py"):
+            raise SolverError(f"{name} names only a file; add its function or class, as in {name.rstrip(':')}:load")
+        how = "or name your own function or class as path/to/file.py:name"
+        if "=" in name:
+            how = "give options apart from the name: as keywords in Python, and as keys in a config"
         raise SolverError(f"unknown solver {name!r}; {suggest(name, registrations())}; {how}")
     return registrations()[name]
 
@@ -48,8 +54,21 @@ def entry_in_use(name: str) -> "EntryPoint":
     raise SolverError(f"name clash: {packages} each register a solver {name!r}; uninstall or rename one")
 
 
-@cache
+def check_name(name: str) -> None:
+    """Refuse a typing error, and a file that does not load. An installed solver is not loaded yet."""
+    if is_in_file(name):
+        solver_class(name)
+    else:
+        entries_named(name)
+
+
 def solver_class(name: str) -> type[Solver]:
+    """A file is read at each call, so that an edit takes effect."""
+    return class_in(read_solver_file(name, Path())) if is_in_file(name) else _installed_class(name)
+
+
+@cache
+def _installed_class(name: str) -> type[Solver]:
     entry = entry_in_use(name)
     try:
         # Experiments must know which code a plugin runs. The built-in solvers are spared the reading of files.
@@ -74,12 +93,46 @@ def option_defaults(solver: type[Solver]) -> dict[str, Any]:
     return {p.name: p.default for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)}
 
 
+def _takes_any_option(solver: type[Solver]) -> bool:
+    return any(p.kind is p.VAR_KEYWORD for p in inspect.signature(solver).parameters.values())
+
+
 def get_solver(name: str, /, **options: Any) -> Solver:
-    """The registered solver `name`, set up with `options`."""
-    solver = solver_class(name)
+    """Set up a solver by its name.
+
+    Parameters
+    ----------
+    name
+        An installed solver, as `optload solvers` lists them; or "path/to/file.py:name" for a function or a `Solver`
+        class in that file, relative to the working folder. The file is run as an import would run it, and again once
+        it has been edited. What it prints goes to standard error.
+    **options
+        The solver's options. Those of a function are its arguments after the problem.
+
+    Returns
+    -------
+    Solver
+        The solver, for `solve` and `compare`.
+
+    Raises
+    ------
+    SolverError
+        If the solver is unknown or cannot be loaded.
+    InputError
+        If an option is not valid.
+
+    Examples
+    --------
+    >>> get_solver("kkt", completion="greedy").completion
+    'greedy'
+    """
+    return set_up(solver_class(name), name, options)
+
+
+def set_up(solver: type[Solver], name: str, options: dict[str, Any]) -> Solver:
     known = option_defaults(solver)
     for option in options:
-        if option not in known:
+        if option not in known and not _takes_any_option(solver):
             raise InputError(f"unknown option {option!r} for solver {name}; {suggest(option, known)}")
     for option, default in known.items():
         if default is inspect.Parameter.empty and option not in options:

@@ -1,0 +1,108 @@
+"""The solver that `path/to/file.py:name` stands for: a function or a Solver class in that file."""
+
+import inspect
+import re
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+from optload._values import suggest
+from optload.errors import DeclinedError, InputError, SolverError
+from optload.solving.functions import solver_class_of
+from optload.solving.printing import printing_to_stderr
+from optload.solving.scripts import Script
+from optload.solving.solver import Solver
+
+IN_FILE = re.compile(r"(?P<path>.+?\.py):(?P<name>\w+)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class SolverFile:
+    """A solver's file as it was when it was read. It can be sent to another process."""
+
+    script: Script
+    name: str  # within the file
+
+
+def is_in_file(name: str) -> bool:
+    return bool(IN_FILE.fullmatch(name))
+
+
+def short_name(name: str) -> str:
+    """A solver's name without the folders of its file."""
+    found = IN_FILE.fullmatch(name)
+    return f"{PureWindowsPath(found['path']).name}:{found['name']}" if found else name
+
+
+def read_solver_file(name: str, folder: Path) -> SolverFile:
+    path, _, inside = name.rpartition(":")
+    file = folder / Path(path.replace("\\", "/")).expanduser()
+    try:
+        return SolverFile(Script.read(file), inside)
+    except OSError as error:
+        raise SolverError(f"cannot read {error.filename or file} ({error.strerror}); check the path") from error
+
+
+@cache
+def class_in(file: SolverFile) -> type[Solver]:
+    """The solver, changed only in that it prints to standard error, and that its faults name their line."""
+    script, filename = file.script, file.script.sources[0][0]
+    with _running(script, f"cannot load {filename}"):
+        module = script.module()
+    if not hasattr(module, file.name):
+        own = [name for name, value in vars(module).items() if getattr(value, "__module__", "") == module.__name__]
+        choices = suggest(file.name, own) if own else "it defines none"
+        raise SolverError(f"{filename} has no function or class {file.name!r}; {choices}")
+    found, label = getattr(module, file.name), f"{filename}:{file.name}"
+    if not callable(found) or (isinstance(found, type) and not issubclass(found, Solver)):
+        raise SolverError(f"{label} is neither a function nor a subclass of optload.Solver; name one that is")
+    base: Any = found if isinstance(found, type) else solver_class_of(found)
+    if inspect.isabstract(base):
+        raise SolverError(f"{label} lacks the method {min(base.__abstractmethods__)}; define it")
+
+    class InFile(base):  # type: ignore[misc]
+        __doc__ = base.__doc__
+        __signature__ = inspect.signature(base)
+        name = label
+
+        def __init__(self, **options: Any) -> None:
+            with _running(script, f"{label} could not be set up", InputError):
+                super().__init__(**options)
+
+        def declines(self, problem: Any) -> Any:
+            with _running(script, f"{label} failed", DeclinedError):
+                return super().declines(problem)
+
+        def solve(self, problem: Any) -> Any:
+            with _running(script, f"{label} failed", DeclinedError):
+                return super().solve(problem)
+
+    return InFile
+
+
+@contextmanager
+def _running(script: Script, failure: str, *passed_on: type[Exception]) -> Iterator[None]:
+    try:
+        with printing_to_stderr():
+            yield
+    except passed_on:
+        raise
+    except (Exception, SystemExit) as error:
+        raise SolverError(f"{failure}: {_fault(script, error)}") from error
+
+
+def _fault(script: Script, error: BaseException) -> str:
+    """What went wrong, and the last line of the user's own files that led to it."""
+    places = [(frame.f_code.co_filename, line) for frame, line in traceback.walk_tb(error.__traceback__)]
+    what = f"{type(error).__name__}: {error}"
+    if isinstance(error, SyntaxError):
+        what = f"{type(error).__name__}: {error.msg}"
+        places.append((error.filename or "", error.lineno or 1))
+    elif isinstance(error, SystemExit):
+        what = f"it called sys.exit({'' if error.code is None else repr(error.code)})"
+    own = [f" ({Path(file).name}, line {line})" for file, line in places if script.holds(file)]
+    return " ".join(what.split()) + "".join(own[-1:])
