@@ -12,9 +12,9 @@ from optload.channels.channel import Channel
 from optload.channels.combining import percentile_of
 from optload.errors import InputError
 from optload.formats.capture import Capture, ReadOptions
-from optload.formats.columns.snr import capture_of
+from optload.formats.columns.snr import captures_of
 from optload.formats.columns.table import Table, Variables
-from optload.formats.columns.variables import capture_of_arrays
+from optload.formats.columns.variables import table_of_chosen
 from optload.formats.exclude import excluded
 from optload.formats.file import File, Source, naming, read_bytes, read_file
 from optload.formats.readers import reader_of
@@ -23,11 +23,72 @@ __all__ = ["read_bytes", "read_capture", "read_channel"]
 
 
 def read_channel(source: Source | Sequence[Source], **options: Any) -> Channel:
-    """Read a channel from a path, an open file, or "-" for standard input. The content decides the format.
+    """Read the SNR of each tone from a file, or from several captures of one link.
 
-    Where the file does not settle it, choose with `column`, `variable`, `sheet`, `unit`, `decimal`, `direction`
-    or `port`. Touchstone takes `reference_snr_db`, `tones`, `spacing` and `start`. `exclude` switches tones off.
-    Values of unstated unit are taken as dB. The logger "optload" reports each assumption at level INFO.
+    The content decides the format: a table (CSV, text, xlsx), an array file (JSON, .npy, .npz, .mat), a DSL or cable
+    modem's report, or Touchstone. Where the file does not settle something, the error names the flag that does, and
+    `--some-flag` is the keyword `some_flag` here. The logger "optload" reports each assumption at level INFO.
+
+    Parameters
+    ----------
+    source
+        A path, an open file, or "-" for standard input; or a list of them, with `combine`.
+    column : str or int, optional
+        The column of values, by heading or by number from 1; or two, as "2,3", for real and imaginary parts.
+        Default: the one whose heading says SNR, MER or EVM, or the only one.
+    variable : str, optional
+        The array of values in a file with several, such as "run.snr". Default: as for `column`.
+    sheet : str, optional
+        The sheet of a workbook. Default: the only one with numbers, or with a heading that says SNR.
+    unit : str, optional
+        What the values are. SNR: "db", "linear", or "g997" for a DSL modem's codes. RMS EVM: "evm-percent", "evm-db"
+        or "evm-ratio". With `reference_snr_db`: "impulse" for taps, "response" for a complex or real gain a tone, or
+        "response-db". Default: what the heading says, else "db" if nothing speaks against it.
+    scale : float, optional
+        What to multiply the values by first, such as 0.1 for tenths of a dB. Default: 1.
+    decimal : {"point", "comma"}, optional
+        The decimal mark, where 35,5 or 1,234 could be read in two ways.
+    skip_rows : int, optional
+        The number of rows at the top of a table to leave out. Default: titles and headings are recognised.
+    blank_rows : {"skip", "unmeasured"}, optional
+        What the blank rows within a single column are.
+    tones_per_value : int, optional
+        The group size, where one value covers several tones. Default: what a modem's format states.
+    direction : {"down", "up"}, optional
+        The direction of a DSL line. Default: "down".
+    port : str or int, optional
+        The path through a Touchstone file, such as "1:2" or "1,3:2,4"; or the line of a FRITZ!Box, from 0.
+    channel : str or int, optional
+        One channel of a file that holds several, by its number there.
+    reference_snr_db : float, optional
+        For Touchstone and responses, which hold no noise: the SNR in dB at 0 dB of loss.
+    tones : int, optional
+        For Touchstone and impulse responses: the number of tones. Default: one for each point or tap.
+    spacing, start : float or str, optional
+        For Touchstone: the tone spacing and the first tone's frequency (default 0), in Hz or as text such as "10MHz".
+    combine : str, optional
+        How to merge several files, or a table whose tones repeat: "mean", "min", or a percentile such as "p10", of
+        each tone's values in dB. See `Channel.combine`.
+    exclude : list, optional
+        Tones or bands to switch off, such as [64, "100-120", "1.8-2MHz"].
+
+    Returns
+    -------
+    Channel
+        With the file's tone numbers and frequencies where it has them. Unmeasured tones stay in place, with SNR 0.
+
+    Raises
+    ------
+    InputError
+        If the file is missing, damaged, too large or ambiguous, or an option does not apply to its format.
+
+    Examples
+    --------
+    >>> import io
+    >>> read_channel(io.StringIO("tone,SNR (dB)\\n7,30\\n8,NaN\\n9,20")).snr
+    array([1000.,    0.,  100.])
+    >>> read_channel(io.StringIO("10\\n1"), unit="evm-percent").snr_db
+    array([20., 40.])
     """
     import logging
 
@@ -64,21 +125,23 @@ def read_capture(source: Source | Sequence[Source], options: ReadOptions) -> Cap
     captures: list[Capture] = []
     for each in sources:
         with naming(each):
-            captures.append(_capture(read_file(each), options))
-            _check_measured(captures[-1].channel, options)
-            if len(captures) > 1:  # so that the error names the file that does not fit
-                _check_grid(captures[0].channel, captures[-1].channel)
+            found = _captures(read_file(each), options)
+            for capture in found:
+                _check_measured(capture.channel, options)
+            if captures:  # so that the error names the file that does not fit
+                _check_grid(captures[0].channel, found[0].channel)
+            captures += found
     if len(sources) > 1:
         return _finish(_merged(captures, options), options)
     with naming(sources[0]):
         return _finish(_merged(captures, options), options)
 
 
-def _capture(file: File, options: ReadOptions) -> Capture:
+def _captures(file: File, options: ReadOptions) -> list[Capture]:
     found = reader_of(file, options).read(file, options)
     if isinstance(found, Variables):
-        return capture_of_arrays(found, options)
-    return capture_of(found, options) if isinstance(found, Table) else found
+        found = table_of_chosen(found, options)
+    return captures_of(found, options, file.name) if isinstance(found, Table) else [found]
 
 
 def _check_measured(channel: Channel, options: ReadOptions) -> None:

@@ -6,7 +6,7 @@ from typing import Literal
 
 from optload._values import SI_PREFIXES
 
-_SNR = (
+SNR = (
     r"\b(?:rx|ds|us)?(?:snr|mer|sinr|sndr|cnr|cinr|gnr)(?:s|db|lin|linear)?\b|\bs n\b"
     r"|signal (?:to )?noise|(?:carrier|gain) to noise"
 )
@@ -15,16 +15,16 @@ _ROLES = {
     "margin": r"margin|\b(?:gap|snrm|mgn)\b",
     "threshold": r"thresh|\b(?:thr|req|required|target)\b",
     "statistic": r"\b(?:std|stdev|stddev|deviation|variance|delta|diff|difference|penalty)\b|\bsnr (?:gain|loss|err)",
-    "snr": _SNR,
+    "snr": SNR,
     "evm": r"\b(?:rms)?evm(?:s|db|rms|pct)?\b|error vector",
-    "noise": r"noise|\b(?:qln|psd)\b",
+    "noise": r"noise|\b(?:qln|psd|dbmv?|dbuv|dbfs|dbw)\b",
+    "phase": r"\b(?:phase|angle|deg|degrees|rad)\b",
     "impulse": r"\b(?:impulse|pulse|cir|fir)\b|(?<!bridged )\btaps\b|^tap$",
     "response": r"\b(?:gains?|hlog|hlin|resp|response|transfer|cfr|csi|mag|magnitude|amplitude)\b"
     r"|^(?:abs )?h(?: db| f)?$",
     "error rate": r"\b(?:ber|ser|bler|fer)\b",
-    "phase": r"\b(?:phase|angle)\b",
     "time": r"\b(?:time|delay)\b",
-    "other": r"\b(?:bits?|power|atten\w*|loss|dbmv?|mask|[kmg]?bps|bitrate|volts?|voltage|temperature)\b",
+    "other": r"\b(?:bits?|power|atten\w*|loss|mask|[kmg]?bps|bitrate|volts?|voltage|temperature)\b",
     "frequency": r"\bfreq\w*|\b[kmg]?hz\b|^f$",
     "tone": r"\b(?:tones?|index|idx|bins?|(?:sub)?carriers?|subchannels?)\b|^(?:[ikn]|no|nr|sc)$",
 }
@@ -37,8 +37,14 @@ _OTHER_HEADINGS = re.compile(
 @lru_cache(maxsize=1024)
 def words(name: str) -> str:
     """The words of a name in lower case, however they are joined: rxMER_dB gives "rx mer db"."""
-    name = re.sub(r"dBmV|dBm|dB|[kMG]?Hz|(?:SNR|EVM)(?=[A-Z][a-z])", lambda word: f" {word[0].lower()} ", name[:200])
+    name = re.sub(r"(?i)\bs(?:dd)?(?:21|12)\b", "transfer", name[:200].replace("µ", "u"))
+    name = re.sub(
+        r"dBmV|dBuV|dBFS|dB[mW](?![a-z])|dB|[kMG]?Hz|(?:SNR|EVM)(?=[A-Z][a-z])",
+        lambda word: f" {word[0].lower()} ",
+        name,
+    )
     name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower().replace("%", " percent ")
+    name = re.sub(r"(?<![a-z])(snr|evm|noise|channel|impulse)(?!less)(?=[a-z]{2})", r"\1 ", name)
     return " ".join(re.findall(r"[a-z]+", name))
 
 

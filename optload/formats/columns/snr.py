@@ -1,104 +1,87 @@
-"""Pick the SNR among the columns of any table, settle its unit, and label its tones."""
+"""A channel from any table: choose the column, settle its unit, and label its tones."""
+
+from pathlib import PurePath
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from optload._values import Floats
+from optload._values import Floats, number
 from optload.channels.channel import Channel, check_tone_count
 from optload.errors import InputError
-from optload.formats.capture import Capture, ReadOptions, excerpt
-from optload.formats.columns import headings
-from optload.formats.columns.table import Column, Table, is_axis, labels, listing
-
-_PLAUSIBLE_DB = 150
-
-
-def capture_of(table: Table, options: ReadOptions) -> Capture:
-    kind, columns, notes, preamble = table
-    chosen = _named(columns, options.column) if options.column is not None else _evident(columns)
-    if len(columns) > 1 or (chosen.name and headings.role(chosen.name) != "snr"):
-        notes.append(f"SNR taken from {chosen}")
-    snr = _snr(chosen, options, notes, preamble)
-    others = [column for column in columns if column is not chosen]
-    return Capture(kind, Channel(snr, tones=_tones(others), frequency_hz=_frequencies(others, notes)), notes)
+from optload.formats.capture import Capture, ReadOptions
+from optload.formats.columns import axes, headings, signs, units
+from optload.formats.columns.choice import chosen_columns, values_of
+from optload.formats.columns.table import Column, Table
 
 
-def _named(columns: list[Column], wanted: str | int) -> Column:
-    text = str(wanted).strip().lower()
-    found = [column for column in columns if column.name.strip().lower() == text]
-    if isinstance(wanted, int) or not found:
-        found = [column for column in columns if str(column.number) == text]
-    if len(found) != 1:
-        problem = "several columns are called" if found else "there is no numeric column"
-        raise InputError(f"{problem} {excerpt(wanted)}; pass --column with one of: {listing(found or columns)}")
-    return found[0]
+def captures_of(table: Table, options: ReadOptions, file_name: str) -> list[Capture]:
+    """The table's channel; or, if its tones repeat and `options.combine` will merge them, one for each run."""
+    notes, chosen = table.notes, chosen_columns(table, options)
+    others = [column for column in table.columns if column not in chosen]
+    name = f"{chosen[0].name or table.name} {chosen[0].suffix}".strip()
+    if len(chosen) == 2:
+        notes.append(f"real and imaginary parts taken from {chosen[0]} and {chosen[1]}")
+    elif chosen[0] is not table.chosen and (others or (chosen[0].name and headings.role(name) != "snr")):
+        notes.append(f"{'SNR' if headings.role(name) in ('snr', None) else 'values'} taken from {chosen[0]}")
+
+    values = _values(chosen, name, table, options)
+    tones, hertz_notes = axes.tone_numbers(others), list[str]()
+    frequency_hz = axes.frequencies(others, hertz_notes)
+    if options.tones_per_value is None and (tones is None or (np.diff(tones) != 1).any() or _counts_groups(others)):
+        signs.check_groups(name, table, others)
+    unit = units.settled_unit(name, values, table, PurePath(file_name).stem, options)
+    is_our_choice = (options.unit, options.column, options.variable) == (None, None, None)
+    if is_our_choice and tones is None and frequency_hz is None:
+        signs.check_by_tone(values, table, others)
+    snr = units.linear_snr(values, unit, options)
+    if unit == "impulse":
+        axes.check_taps(others)
+        return [Capture(table.format, _channel(snr, None, None, options), notes)]
+
+    axes.check_last_row(others)
+    notes += hertz_notes
+    if (options.tones_per_value or 1) > 1:
+        notes.append(f"each value covers {options.tones_per_value} tones, which are numbered from 0")
+    rows, repeated = axes.runs(tones, frequency_hz, others) or ([np.arange(snr.size)], "")
+    if repeated and options.combine is None:
+        raise InputError(
+            f"the {repeated} repeat, as in {len(rows)} runs of {rows[0].size} tones; "
+            "to merge runs of one link pass --combine mean, min or p10"
+        )
+    tones = None if repeated == "frequencies" else tones  # any such column only counts the rows
+    return [
+        Capture(table.format, _channel(snr[run], _at(tones, run), _at(frequency_hz, run), options), notes)
+        for run in rows
+    ]
 
 
-def _evident(columns: list[Column]) -> Column:
-    roles = [headings.role(column.name) for column in columns]
-    named = [column for column, role in zip(columns, roles, strict=True) if role == "snr"]
-    # A title such as "SNR versus frequency" can pass for a heading, but then it names the axis as SNR.
-    is_title = named == columns[:1] and None in roles and _rises(named[0])
-    if is_title:
-        named, columns = [], [column._replace(name="") for column in columns]
-    if len(named) == 1:
-        return named[0]
-    if roles == [None]:
-        return columns[0]
-    if len(columns) == 2 and not is_title and not any(column.name for column in columns):
-        first, second = (is_axis(column) for column in columns)
-        if first and not second:
-            return columns[1]
-    problem = "several columns may hold the SNR" if named else "no column is named as SNR"
-    raise InputError(f"{problem}; pass --column with one of: {listing(named or columns)}")
-
-
-def _rises(column: Column) -> bool:
-    values = labels(column)
-    return values is not None and values.size > 2 and bool((values[1:] > values[:-1]).all())
-
-
-def _snr(column: Column, options: ReadOptions, notes: list[str], preamble: str) -> Floats:
-    stated = headings.unit(column.name)
-    unit = options.unit or stated
-    if unit is None and headings.mentions_linear(preamble):
-        raise InputError("the text beside the table speaks of linear values; pass --unit linear or --unit db")
-    values = column.read(unit != "linear")
+def _values(chosen: list[Column], name: str, table: Table, options: ReadOptions) -> NDArray[Any]:
+    values = values_of(chosen, small=(options.unit or units.stated_unit(name)) != "linear")
     check_tone_count(values.size)
-    measured = values[~np.isnan(values) & (values != -np.inf)]
-    if (values == np.inf).any():
-        raise InputError(f"the SNR is infinite at index {np.argmax(values == np.inf)}; write NaN if unmeasured")
-    if unit is None:
-        if measured.size and measured.max() > _PLAUSIBLE_DB:
-            raise InputError(
-                f"{measured.max():g} is too high for SNR in dB, the default; pass --unit linear or --unit db"
-            )
-        notes.append("values taken as SNR in dB; pass --unit linear if they are not")
-    elif stated not in (None, unit):
-        notes.append(f"values taken as {unit} by --unit, although the heading says {stated}")
-    else:
-        notes.append("values are SNR in dB" if unit == "db" else "values are linear SNR")
-
-    if unit != "linear":
-        return Channel.from_db(np.where(np.isnan(values), -np.inf, values)).snr
-    if (measured < 0).any():
-        index = np.argmax((values < 0) & (values != -np.inf))
-        raise InputError(f"the SNR is negative at index {index}, so it cannot be linear; pass --unit db")
-    return np.where(values > 0, values, 0.0)
+    if options.scale is None:
+        signs.check_scale(name, table)
+        return values
+    with np.errstate(over="ignore", invalid="ignore"):
+        return values * number(options.scale, "scale", 1e-30, 1e30)
 
 
-def _tones(columns: list[Column]) -> Floats | None:
-    for column in columns:
-        values = labels(column) if headings.role(column.name) == "tone" else None
-        if values is not None and (values % 1 == 0).all() and np.abs(values).max() < 2**53:
-            return values
-    return None
+def _counts_groups(columns: list[Column]) -> bool:
+    """Tone numbers that go up by 1 show that each row is one tone. A mere index shows nothing."""
+    return not any(
+        headings.says(headings.leaf(column.name), r"tones?|bins?|(?:sub)?carriers?")
+        and not headings.says(column.name, "group")
+        for column in columns
+    )
 
 
-def _frequencies(columns: list[Column], notes: list[str]) -> Floats | None:
-    for column in columns:
-        values = labels(column) if headings.role(column.name) == "frequency" else None
-        if values is not None and np.abs(values).max() < 1e30:
-            if headings.hertz(column.name) is None:
-                notes.append(f"{column} taken as Hz")
-            return values * (headings.hertz(column.name) or 1)
-    return None
+def _channel(snr: Floats, tones: Floats | None, frequency_hz: Floats | None, options: ReadOptions) -> Channel:
+    size = options.tones_per_value or 1
+    if size == 1:
+        return Channel(snr, tones=tones, frequency_hz=frequency_hz)
+    check_tone_count(snr.size * size)
+    return Channel(np.repeat(snr, size))
+
+
+def _at(values: Floats | None, rows: NDArray[Any]) -> Floats | None:
+    return None if values is None else values[rows]

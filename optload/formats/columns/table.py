@@ -1,6 +1,6 @@
 """The numbers of a general file as they stand, before anyone says what they mean."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,43 +8,55 @@ from numpy.typing import NDArray
 
 from optload._values import Floats
 from optload.errors import InputError
-from optload.formats.capture import excerpt
+from optload.formats.capture import quoted
 
-TABLE_OPTIONS = ("column", "unit", "decimal")
-ARRAY_OPTIONS = ("variable", "column", "unit")
+_MEANING_OPTIONS = ("column", "unit", "scale", "tones_per_value", "reference_snr_db", "tones")
+TABLE_OPTIONS = (*_MEANING_OPTIONS, "decimal", "skip_rows", "blank_rows")
+ARRAY_OPTIONS = (*_MEANING_OPTIONS, "variable")
+HIGHEST_DB = 150  # no SNR in dB is plausibly above this
 
 
 class Column(NamedTuple):
     number: int  # from 1, as the user counts
     name: str
-    read: Callable[[bool], Floats]  # takes whether the values are small, as dB values are
+    # Read only when asked, so that damage in a column that nobody needs does no harm. It takes whether the values are
+    # small, as dB values are, which makes 1,234 a fraction. They may be complex.
+    read: Callable[[bool], NDArray[Any]]
+    suffix: str = ""  # a unit that is written after each value: "%" or "dB"
+    kind: str = "column"  # or "variable"
 
     def __str__(self) -> str:
-        return f"column {self.number}" + (f" ({excerpt(self.name)})" if self.name else "")
+        if self.kind != "column":
+            return f"{self.kind} {quoted(self.name)}" if self.name else "the array"
+        return f"column {self.number}" + (f" ({quoted(self.name)})" if self.name else "")
 
 
 class Table(NamedTuple):
     format: str
     columns: list[Column]
     notes: list[str]  # what was chosen or assumed
-    remarks: str = ""  # any text that stands beside the numbers, which may hint at their unit
+    remarks: str = ""  # any text that stands beside the numbers, a line for each piece
+    settings: Mapping[str, float] = {}  # any single named numbers beside them
+    name: str = ""  # of the array, if the columns are those of one matrix
+    chosen: Column | None = None  # the column of values, if that is settled already
+    doubt: str = ""  # why the numbers may be no table at all
+
+
+class Unreadable(NamedTuple):
+    """An array that is an error only to someone who asks for it."""
+
+    reason: str
+    is_numeric: bool = True
+
+
+Array = NDArray[Any] | Unreadable
 
 
 class Variables(NamedTuple):
     format: str
-    arrays: Mapping[str, NDArray[Any]]
+    arrays: Mapping[str, Array]  # of numbers or text; a field is named by its path, as in run.snr
     remarks: str = ""
-
-
-def is_axis(column: Column) -> bool:
-    """Whether a column without a name rises so evenly that it can only be an index or a frequency."""
-    values = labels(column)
-    if values is None or values.size < 3 or np.abs(values).max() > 1e15:
-        return False
-    steps = np.diff(values)
-    counts = values[0] in (0, 1) and (steps == 1).all()
-    evenly = np.isclose(steps, np.median(steps), 0.02, 0).mean() > 0.9  # but for the jumps between bands
-    return bool(counts or (values.size >= 8 and steps.min() > 0 and evenly))
+    settings: Mapping[str, float] = {}
 
 
 def labels(column: Column) -> Floats | None:
@@ -53,9 +65,24 @@ def labels(column: Column) -> Floats | None:
         values = column.read(False)
     except InputError:
         return None
-    return values if np.isfinite(values).all() else None
+    return values if np.isrealobj(values) and np.isfinite(values).all() and (np.abs(values) < 1e30).all() else None
 
 
-def listing(columns: list[Column]) -> str:
-    shown = [str(column).removeprefix("column ") for column in columns[:12]]
-    return ", ".join(shown) + (", ..." if len(columns) > 12 else "")
+def rises_evenly(values: Floats) -> bool:
+    """Whether nearly all steps are alike. A few may jump from one band to the next."""
+    steps = np.diff(values)
+    return bool(steps.size > 1 and steps.min() > 0 and np.isclose(steps, np.median(steps), 0.02, 0).mean() > 0.9)
+
+
+def is_axis(column: Column) -> bool:
+    """Whether a column without a name rises so evenly that it can only be an index or a frequency."""
+    values = labels(column)
+    if values is None or not rises_evenly(values):
+        return False
+    counts = values[0] in (0, 1) and values[-1] - values[0] == values.size - 1
+    return bool(counts or values.size >= 8 or values[-1] > 1e4)
+
+
+def listing(items: Iterable[Column | str]) -> str:
+    shown = [quoted(item) if isinstance(item, str) else str(item).removeprefix(f"{item.kind} ") for item in items]
+    return ", ".join(shown[:12]) + (", ..." if len(shown) > 12 else "")

@@ -1,85 +1,124 @@
-"""Pick the SNR among the named arrays of a JSON, NumPy or MATLAB file."""
+"""The named arrays of a JSON, NumPy or MATLAB file as a table."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from optload._values import Floats, real_array
 from optload.errors import InputError
-from optload.formats.capture import Capture, ReadOptions, excerpt
+from optload.formats.capture import ReadOptions, excerpt, quoted
 from optload.formats.columns import headings
-from optload.formats.columns.snr import capture_of
-from optload.formats.columns.table import Column, Table, Variables
+from optload.formats.columns.choice import candidates
+from optload.formats.columns.table import Array, Column, Table, Unreadable, Variables, listing
+from optload.formats.limits import check_cells
 
 _MOST_COLUMNS = 4096
 
 
-def capture_of_arrays(variables: Variables, options: ReadOptions) -> Capture:
-    kind, arrays, preamble = variables
-    remarks = [values for values in arrays.values() if values.dtype.kind in "SU"]  # such as unit = "linear"
-    preamble += " ".join(repr(values.flat[:10].tolist()) for values in remarks)
-    arrays = {name: values for name, values in arrays.items() if values.dtype.kind not in "SU"}
-    if options.variable is None and options.column in arrays:  # the fields of records are columns too
-        options = replace(options, variable=str(options.column), column=None)
-    name = _choose(arrays, options.variable)
-    table = np.atleast_1d(np.squeeze(real_array(arrays[name], f"the array {excerpt(name)}" if name else "the array")))
-    notes = [f"variable {excerpt(name)} read"] if name else []
-    if table.size == 0 or table.ndim > 2 or (table.ndim == 2 and min(table.shape) > _MOST_COLUMNS):
-        raise InputError(f"an array of shape {table.shape} is not one value a tone; save a vector of SNR")
-    if table.ndim == 2:
-        series = table.T if table.shape[0] >= table.shape[1] else table
-        columns = [Column(j + 1, "", partial(_read, values)) for j, values in enumerate(series)]
-        unit = options.unit or headings.unit(name)
-        return capture_of(Table(kind, columns, notes, preamble), replace(options, unit=unit))
-
-    columns = [Column(1, name, partial(_read, table))]
-    for other, values in arrays.items():
-        is_label = other != name and headings.role(other) in ("tone", "frequency")
-        if is_label and values.size == table.size and values.dtype.kind in "fiu":
-            columns.append(Column(len(columns) + 1, other, partial(_read, values.ravel())))
-    capture = capture_of(Table(kind, columns, notes, preamble), replace(options, column=options.column or 1))
-    return replace(capture, notes=[note for note in capture.notes if not note.startswith("SNR taken")])
+def table_of_chosen(variables: Variables, options: ReadOptions) -> Table:
+    """The array that holds the channel: a matrix's columns, or a vector beside the others of its length."""
+    arrays, table = _sorted_out(variables)
+    wanted = options.variable
+    if wanted is None and str(options.column).partition(",")[0] in arrays:  # the fields of records are columns too
+        wanted = str(options.column).partition(",")[0]
+    name = _choose(arrays, wanted, options.unit)
+    values = _numbers(name, arrays[name])
+    table.notes.extend([f"variable {quoted(name)} read"] if name else [])
+    if values.ndim == 2:
+        return table._replace(columns=_columns(values), name=name)
+    # Those in the same struct come first, since up.tone numbers up.snr rather than down.snr.
+    beside = [other for other, array in arrays.items() if other != name and _size(array) == values.size]
+    beside.sort(key=lambda other: other.rpartition(".")[0] != name.rpartition(".")[0])
+    columns = [_variable(j, other, arrays[other]) for j, other in enumerate([name, *beside], 1)]
+    return table._replace(columns=columns, chosen=columns[0])
 
 
 def table_of_all(variables: Variables) -> Table:
     """Each vector as a column under its name, whatever its length; or else the columns of the only matrix."""
-    arrays = {name: np.squeeze(values) for name, values in variables.arrays.items() if values.dtype.kind not in "SU"}
-    arrays = {name: values for name, values in arrays.items() if values.size > 1} or arrays
-    series = list(arrays.items())
-    if len(series) == 1 and (matrix := series[0][1]).ndim == 2 and min(matrix.shape) <= _MOST_COLUMNS:
-        series = [("", values) for values in (matrix.T if matrix.shape[0] >= matrix.shape[1] else matrix)]
-    columns = [Column(j, name, partial(_vector, name, values)) for j, (name, values) in enumerate(series, 1)]
-    return Table(variables.format, columns, [], variables.remarks)
+    arrays, table = _sorted_out(variables)
+    names = _vectors(arrays)
+    if len(names) == 1 and (values := _numbers(names[0], arrays[names[0]])).ndim == 2:
+        return table._replace(columns=_columns(values), name=names[0])
+    return table._replace(columns=[_variable(j, name, arrays[name]) for j, name in enumerate(names, 1)])
 
 
-def _vector(name: str, values: NDArray[Any], small: bool) -> Floats:
-    if values.ndim > 1 or not values.size:
-        raise InputError(f"the array {name!r} of shape {values.shape} is not a vector; save one row or column")
-    return _read(np.atleast_1d(real_array(values, f"the array {name!r}")), small)
+def _sorted_out(variables: Variables) -> tuple[dict[str, Array], Table]:
+    """The arrays of numbers, and a table without columns that holds the text and the single numbers."""
+    arrays: dict[str, Array] = {}
+    remarks, settings = [variables.remarks], dict(variables.settings)
+    for name, array in variables.arrays.items():
+        if isinstance(array, np.ndarray) and array.dtype.kind in "SU":  # such as unit = "linear"
+            remarks += [
+                text.decode("latin-1") if isinstance(text, bytes) else text for text in array.flat[:10].tolist()
+            ]
+            continue
+        arrays[name] = array
+        if isinstance(array, np.ndarray) and array.dtype.kind in "fiu" and 0 < array.size < 100:
+            settings |= {name: float(array.flat[0])} if (array == array.flat[0]).all() else {}
+    return arrays, Table(variables.format, [], [], "\n".join(remarks), settings)
 
 
-def _choose(arrays: Mapping[str, NDArray[Any]], variable: str | None) -> str:
-    if variable is not None and variable in arrays:
-        return variable
-    vectors = [name for name, values in arrays.items() if values.size > 1] or list(arrays)
-    named = [name for name in vectors if headings.role(name) == "snr"]
-    # A vector of any name will do, unless it is called something else or a scalar is called the SNR.
-    only = len(vectors) == 1 and not headings.role(vectors[0]) and "snr" not in map(headings.role, arrays)
+def _size(array: Array) -> float:
+    if isinstance(array, Unreadable):
+        return math.inf if array.is_numeric else 0
+    return array.size
+
+
+def _vectors(arrays: Mapping[str, Array]) -> list[str]:
+    """The arrays of several numbers; failing those, of one; failing those, any."""
+    sizes = {name: _size(array) for name, array in arrays.items()}
+    return [name for name in sizes if sizes[name] > 1] or [name for name in sizes if sizes[name]] or list(sizes)
+
+
+def _choose(arrays: Mapping[str, Array], wanted: str | None, unit: str | None) -> str:
+    if wanted is not None and wanted in arrays:
+        return wanted
+    vectors = _vectors(arrays)
     if not vectors:
         raise InputError("it holds no array of numbers; save the SNR as a vector")
-    if variable is not None:
-        problem, named = f"there is no variable {excerpt(variable)}", []
-    elif len(named) == 1 or only:
-        return (named or vectors)[0]
-    else:
-        problem = "several variables may hold the SNR" if named else "no vector is named as SNR"
-    raise InputError(f"{problem}; pass --variable with one of: {', '.join(map(excerpt, (named or vectors)[:12]))}")
+    if wanted is not None:
+        raise InputError(f"there is no variable {excerpt(wanted)}; pass --variable with one of: {listing(vectors)}")
+    named = [""] if "" in vectors else [vectors[j] for j in candidates(vectors, unit)]
+    # A vector of any name will do, but not while something else is called the SNR.
+    called_snr = [name for name in arrays if headings.role(name) == "snr"]
+    if len(named) == 1 and (unit or headings.role(named[0]) or not called_snr):
+        return named[0]
+    for name in called_snr if len(named) < 2 else ():
+        if isinstance(unreadable := arrays[name], Unreadable):
+            raise InputError(f"{quoted(name)}: {unreadable.reason}, or pass --variable with one of: {listing(vectors)}")
+    problem = "several variables may hold the SNR" if len(named) > 1 else "no vector is named as SNR"
+    raise InputError(f"{problem}; pass --variable with one of: {listing(named or vectors)}")
 
 
-def _read(values: NDArray[Any], small: bool) -> Floats:
+def _numbers(name: str, array: Array) -> NDArray[Any]:
+    """The array as a vector or a matrix."""
+    if isinstance(array, Unreadable):
+        raise InputError(f"{quoted(name)}: {array.reason}" if name else array.reason)
+    check_cells(array.size)
+    values = np.atleast_1d(np.squeeze(array))
+    if values.dtype.kind not in "fiuc":
+        raise InputError(f"the array {quoted(name)} holds {values.dtype}; save numbers")
+    if values.size == 0 or values.ndim > 2 or (values.ndim == 2 and min(values.shape) > _MOST_COLUMNS):
+        raise InputError(f"an array of shape {values.shape} is not one value a tone; save a vector")
+    return values
+
+
+def _columns(matrix: NDArray[Any]) -> list[Column]:
+    """The tones run along the longer side."""
+    series = matrix.T if matrix.shape[0] >= matrix.shape[1] else matrix
+    return [Column(j, "", partial(_read, "", values)) for j, values in enumerate(series, 1)]
+
+
+def _variable(number: int, name: str, array: Array) -> Column:
+    return Column(number, name, partial(_read, name, array), kind="variable")
+
+
+def _read(name: str, array: Array, small: bool) -> NDArray[Any]:
+    values = _numbers(name, array)
+    if values.ndim > 1:
+        raise InputError(f"the array {quoted(name)} of shape {values.shape} is not a vector; save one row or column")
     with np.errstate(invalid="ignore", over="ignore"):  # signalling NaNs, and long doubles
-        return values.astype(np.float64) + 0.0
+        return values.astype(complex if values.dtype.kind == "c" else float) + 0.0

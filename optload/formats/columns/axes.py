@@ -1,0 +1,102 @@
+"""The columns that say which tone a row is about: tone numbers and frequencies, and the runs in which they repeat."""
+
+import numpy as np
+
+from optload._values import Floats, Ints
+from optload.errors import InputError
+from optload.formats.columns import headings
+from optload.formats.columns.table import Column, labels, rises_evenly
+
+_ROW_NUMBER = r"^(?:index|idx|i|n|no|nr)$"  # which may count the rows, the runs or the tones
+
+
+def tone_numbers(columns: list[Column]) -> Floats | None:
+    """The first column of them. Where some repeat, the one that tells most tones apart, unless it only counts rows."""
+    found = []
+    for column in columns:
+        values = labels(column) if headings.role(column.name) == "tone" else None
+        if values is not None and (values % 1 == 0).all() and np.abs(values).max() < 2**53:
+            found.append((values, _distinct(values), headings.says(headings.leaf(column.name), _ROW_NUMBER)))
+    varying = [entry for entry in found if entry[1] > 1]
+    if any(distinct < values.size for values, distinct, _ in varying):
+        return max(varying, key=lambda entry: (not entry[2], entry[1]))[0]
+    return next((values for values, _, _ in varying or found), None)
+
+
+def frequencies(columns: list[Column], notes: list[str]) -> Floats | None:
+    for column in columns:
+        values = labels(column) if headings.role(column.name) == "frequency" else None
+        if values is not None:
+            if headings.hertz(column.name) is None:
+                notes.append(f"{column} taken as Hz")
+            return values * (headings.hertz(column.name) or 1)
+    for column in columns[:2]:
+        values = None if column.name else labels(column)
+        # No index takes such steps. Smaller ones could be kHz, MHz or tone numbers, and are left out.
+        if values is not None and rises_evenly(values) and values[1] - values[0] >= 1000:
+            notes.append(f"{column} taken as the frequency in Hz")
+            return values
+    return None
+
+
+def runs(tones: Floats | None, frequency_hz: Floats | None, others: list[Column]) -> tuple[list[Ints], str] | None:
+    """If the tones repeat: the rows of each run through them, and what it is that repeats."""
+    if frequency_hz is not None and _distinct(frequency_hz) == frequency_hz.size:
+        return None  # even if the tone numbers start again in each band
+    if tones is not None and _repeats(tones):
+        return _rows_by_run(tones), "tone numbers"
+    if frequency_hz is not None and _repeats(frequency_hz):
+        counts = np.unique(frequency_hz, return_counts=True)[1]
+        is_rounded = (np.diff(frequency_hz) >= 0).all() and (tones is not None or np.ptp(counts) > 0)
+        return None if is_rounded else (_rows_by_run(frequency_hz), "frequencies")
+    # A first column without a name is an axis if it rises evenly, and then does the same again.
+    first = labels(others[0]) if others and others[0].number == 1 and not others[0].name else None
+    if first is not None and _repeats(first) and first.size % (period := _distinct(first)) == 0:
+        blocks = first.reshape(-1, period)
+        if rises_evenly(blocks[0]) and (blocks == blocks[0]).all():
+            return _rows_by_run(first), "tones in its first column"
+    return None
+
+
+def check_last_row(columns: list[Column]) -> None:
+    """A total under a spreadsheet's column has a value, but no tone."""
+    for column in columns:
+        if headings.role(column.name) in ("tone", "frequency") and labels(column) is None:
+            try:
+                gaps = np.isnan(column.read(False))
+            except InputError:
+                continue
+            if gaps[-1] and not gaps[0] and (np.diff(gaps.astype(int)) >= 0).all():
+                raise InputError(f"its last row has nothing in {column}, and may be a total; remove it, or fill it in")
+
+
+def check_taps(columns: list[Column]) -> None:
+    """A DFT needs whole complex taps at even steps of time."""
+    for column in columns:
+        role, values = headings.role(column.name), labels(column)
+        if role == "phase":
+            raise InputError("its taps have a magnitude and a phase; save their real and imaginary parts")
+        if role in ("time", "tone", "impulse") and values is not None and values.size > 2:
+            steps = np.diff(values)
+            if not (steps.min() > 0 and np.allclose(steps, steps.mean(), rtol=0.1, atol=0)):
+                raise InputError(f"{column} does not rise in even steps; save one response, with every tap")
+
+
+def _distinct(values: Floats) -> int:
+    return values.size if (values[1:] > values[:-1]).all() else np.unique(values).size
+
+
+def _repeats(values: Floats) -> bool:
+    """A column with one value throughout is a setting, such as the carrier frequency."""
+    return 1 < _distinct(values) < values.size
+
+
+def _rows_by_run(keys: Floats) -> list[Ints]:
+    _, counts = np.unique(keys, return_counts=True)
+    if np.ptp(counts):
+        raise InputError(
+            f"its tones repeat, some {counts.min()} and some {counts.max()} times; "
+            "keep one row for each tone, or give each run the same tones and pass --combine"
+        )
+    rows = np.argsort(keys, kind="stable").reshape(counts.size, -1)
+    return list(rows[np.argsort(rows[:, 0])].T)
