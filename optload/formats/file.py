@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from optload.errors import InputError
-from optload.formats.limits import MAX_FILE_BYTES, check_cells, check_unpacked, parsing
+from optload.formats.limits import MAX_FILE_BYTES, check_cells, parsing
 from optload.formats.text import decode
 
 Source = str | os.PathLike[str] | IO[Any]
@@ -34,26 +34,35 @@ class File:
     def text(self) -> str:
         return decode(self.data)
 
-    @cached_property
+    @property
+    def is_json(self) -> bool:
+        return self._parsed[0] is not None or self.text.lstrip().startswith("{")
+
+    @property
     def json(self) -> Any:
         """The document, with every number a float; None if the text does not start as JSON does."""
+        document, fault = self._parsed
+        if fault:
+            raise InputError(fault)
+        return document
+
+    @cached_property
+    def _parsed(self) -> tuple[Any, str]:
         if not _JSON_START.match(self.text):
-            return None
+            return None, ""
         check_cells(self.text.count(",") + 1)
         try:
-            return json.loads(self.text, parse_int=float)
+            return json.loads(self.text, parse_int=float), ""
         except json.JSONDecodeError as error:
             where = f"{error.msg} at line {error.lineno}, column {error.colno}"
-            raise InputError(f"the JSON is truncated or damaged ({where}); save it again") from error
-        except RecursionError as error:
-            raise InputError("the JSON is nested too deeply; save the SNR as a plain list") from error
+            return None, f"the JSON is truncated or damaged ({where}); save it again"
+        except RecursionError:
+            return None, "the JSON is nested too deeply; save the SNR as a plain list"
 
     @cached_property
     def archive(self) -> zipfile.ZipFile:
         with parsing("xlsx or npz file"):
-            archive = zipfile.ZipFile(io.BytesIO(self.data))
-        check_unpacked(sum(member.file_size for member in archive.infolist()))
-        return archive
+            return zipfile.ZipFile(io.BytesIO(self.data))
 
     @property
     def members(self) -> list[str]:

@@ -5,6 +5,7 @@ import json
 import struct
 from pathlib import Path
 
+import h5py
 import numpy as np
 import openpyxl
 from scipy.io import savemat
@@ -78,7 +79,31 @@ def touchstone(ports):
     return "\n".join(lines) + "\n"
 
 
+def matlab_73(**variables):
+    """As MATLAB lays it out: a text header before the HDF5, arrays transposed, and a class on each."""
+    file = io.BytesIO()
+    with h5py.File(file, "w", userblock_size=512) as root:
+        for name, value in variables.items():
+            is_text = isinstance(value, str)
+            array = np.atleast_2d(np.array([*map(ord, value)], "u2") if is_text else value).T.copy()
+            if np.iscomplexobj(array):
+                array = array.view([("real", float), ("imag", float)])
+            root.create_dataset(name, data=array).attrs["MATLAB_class"] = np.bytes_("char" if is_text else "double")
+    return b"MATLAB 7.3 MAT-file".ljust(512) + file.getvalue()[512:]
+
+
+OCTAVE = (
+    "# Created by Octave\n# name: c\n# type: cell\n# rows: 1\n# columns: 1\n"
+    "# name: <cell-element>\n# type: matrix\n# rows: 1\n# columns: 2\n 1 2\n\n"
+    "# name: run\n# type: scalar struct\n# ndims: 2\n 1 1\n# length: 2\n"
+    f"# name: snr\n# type: matrix\n# rows: 1\n# columns: 9\n {' '.join(map(str, SNR_DB))}\n\n"
+    "# name: k\n# type: double_range\n# base, limit, increment\n1 9 1\n\n"
+    "# name: H\n# type: complex matrix\n# rows: 1\n# columns: 2\n (0,1) (0.06,-0.08)\n"
+)
+
 EVERY_FORMAT = {
+    "mat-4": saved(savemat, {"snr": SNR_DB, "who": "me"}, format="4"),
+    "octave": OCTAVE.encode(),
     "csv": TABLE.encode(),
     "column": "\n".join(map(str, SNR_DB)).encode(),
     "row": ",".join(map(str, SNR_DB)).encode(),

@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from optload._values import Floats
 from optload.errors import InputError
 from optload.formats.capture import ReadOptions
-from optload.formats.columns.table import ARRAY_OPTIONS, Variables
+from optload.formats.columns.table import ARRAY_OPTIONS, Array, Unreadable, Variables
 from optload.formats.file import File
-from optload.formats.limits import check_cells
+from optload.formats.limits import MAX_CELLS
 from optload.formats.reader import Reader
 from optload.formats.tables import cells
 
@@ -23,35 +22,69 @@ def recognises(file: File, options: ReadOptions) -> bool:
 
 
 def read(file: File, options: ReadOptions) -> Variables:
-    remarks = " ".join(re.findall(r':\s*+"([^"]{1,200})"', file.text))  # such as "unit": "linear", at any depth
-    return Variables("json", dict(_arrays("", file.json, 0)), remarks)
+    arrays, remarks, settings = {}, [], {}
+    for name, value in _leaves("", file.json, 0):
+        if isinstance(value, list):
+            arrays[name] = _array(value)
+        elif isinstance(value, float) or (isinstance(value, str) and re.fullmatch(r"[0-9]{1,9}", value)):
+            settings[name] = float(value)
+        elif isinstance(value, str):
+            remarks.append(value[:200])  # such as "unit": "linear", at any depth
+    return Variables("json", arrays, "\n".join(remarks), settings)
 
 
-def _arrays(name: str, value: Any, depth: int) -> Iterator[tuple[str, Floats]]:
-    if depth > _DEEPEST:
+def _leaves(name: str, value: Any, depth: int) -> Iterator[tuple[str, Any]]:
+    """Each list of values, and each single value, with its path."""
+    if depth > _DEEPEST or value == []:
         return
-    if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
-        keys = dict.fromkeys(key for record in value for key in record)
-        check_cells(len(keys) * len(value))
-        value = {key: [record.get(key) for record in value] for key in keys}
-    if isinstance(value, dict) and value and list(value) == list(map(str, range(len(value)))):
-        value = list(value.values())  # pandas keys each value by its index
-    if not depth and isinstance(value, dict) and value and all(re.fullmatch(r"[0-9]{1,15}", key) for key in value):
-        value = {"index": list(map(float, value)), "": list(value.values())}  # a mapping from numbers to numbers
+    value = _by_column(value)
+    if isinstance(value, dict) and value and all(re.fullmatch(r"[0-9]{1,15}", key) for key in value):
+        # pandas keys each value by its index.
+        if list(value) != list(map(str, range(len(value)))):
+            yield f"{name}.index".lstrip("."), list(map(float, value))
+        value = _by_column(list(value.values()))
     if isinstance(value, dict):
         for key, item in value.items():
-            yield from _arrays(f"{name}.{key}" if name else key, item, depth + 1)
-    elif isinstance(value, list) and value:
-        rows = value if all(isinstance(item, list) for item in value) else [[item] for item in value]
-        flat = [item for row in rows for item in row]
-        if 2 * sum(isinstance(item, float) or cells.is_value(str(item)) for item in flat[:100]) >= len(flat[:100]):
-            if len({len(row) for row in rows}) > 1:
-                raise InputError(f"the rows of {name or 'the array'} differ in length; give each the same")
-            numbers = [
-                item if isinstance(item, float) else cells.parse(str(item), f"index {index}", None, small=False)
-                for index, item in enumerate(flat)
-            ]
-            yield name, np.array(numbers).reshape(len(rows), len(rows[0]))
+            yield from _leaves(f"{name}.{key}" if name else key, item, depth + 1)
+    elif isinstance(value, list) and all(isinstance(item, str) and not cells.is_value(item) for item in value[:10]):
+        yield from ((name, text) for text in dict.fromkeys(value[:10]))
+    else:
+        yield name, value
+
+
+def _by_column(value: Any) -> Any:
+    """Records, or pandas' "split" layout, as a list for each column. Anything else stays as it is."""
+    if isinstance(value, dict) and isinstance(names := value.get("columns"), list):
+        rows = value.get("data")
+        fits = isinstance(rows, list) and all(isinstance(row, list) and len(row) == len(names) for row in rows)
+        if rows and fits and all(isinstance(name, str) for name in names):
+            rest = {key: item for key, item in value.items() if key not in ("columns", "data")}
+            return {name: [row[j] for row in rows] for j, name in enumerate(names)} | rest
+    if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
+        keys = dict.fromkeys(key for record in value for key in record)
+        if len(keys) * len(value) <= MAX_CELLS:
+            return {key: [record.get(key) for record in value] for key in keys}
+    return value
+
+
+def _array(items: list[Any]) -> Array:
+    rows = items if all(isinstance(item, list) for item in items) else [[item] for item in items]
+    flat = [item for row in rows for item in row]
+    is_numeric = (
+        isinstance(item, float | None) or (isinstance(item, str) and cells.is_value(item)) for item in flat[:100]
+    )
+    if not flat or 2 * sum(is_numeric) < len(flat[:100]):
+        return Unreadable("it is no list of numbers; save a plain list", is_numeric=False)
+    if len({len(row) for row in rows}) > 1:
+        return Unreadable("its rows differ in length; give each the same")
+    try:
+        numbers = [
+            item if isinstance(item, float) else cells.parse(str(item), f"index {index}", None, small=False)
+            for index, item in enumerate(flat)
+        ]
+    except InputError as error:
+        return Unreadable(str(error))
+    return np.array(numbers).reshape(len(rows), len(rows[0]))
 
 
 READER = Reader("a JSON array", ARRAY_OPTIONS, recognises, read)

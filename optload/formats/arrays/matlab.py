@@ -1,26 +1,36 @@
-"""MATLAB files up to version 7, through SciPy."""
+"""MATLAB files of versions 5 to 7, through SciPy."""
 
 import io
 import math
 import struct
 import zlib
 from collections.abc import Iterator
-from typing import Any
+from itertools import islice
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from optload.errors import InputError
 from optload.formats.capture import ReadOptions
-from optload.formats.columns.table import ARRAY_OPTIONS, Variables
+from optload.formats.columns.table import ARRAY_OPTIONS, Array, Unreadable, Variables
 from optload.formats.file import File
-from optload.formats.limits import MAX_UNPACKED_BYTES, check_cells, check_unpacked, parsing
+from optload.formats.limits import check_cells, check_unpacked, parsing
 from optload.formats.reader import Reader
 
 _HEADER = 128
 _MATRIX, _COMPRESSED = 14, 15
 _DATA_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 _COMPLEX_FLAG, _NUMERIC_CLASSES = 0x800, range(6, 16)
-_SKIPPED = ("cell", "function", "logical", "object", "opaque", "sparse", "unknown")
+_SPARSE, _OPAQUE, _LOGICAL_FLAG = 5, 17, 0x200
+_LOADED_CLASSES = (2, 4, *_NUMERIC_CLASSES)  # structs, text and numbers
+_NOT_NUMBERS = Unreadable("it is a table, a cell array or another object; save a plain vector", is_numeric=False)
+_MOST_STRUCTS = 64
+
+
+class _Head(NamedTuple):
+    name: str
+    flags: int
+    size: int  # in bytes, unpacked
 
 
 def recognises(file: File, options: ReadOptions) -> bool:
@@ -28,22 +38,49 @@ def recognises(file: File, options: ReadOptions) -> bool:
 
 
 def read(file: File, options: ReadOptions) -> Variables:
-    from scipy.io import loadmat, whosmat
-
-    data = file.data
+    """Each variable is loaded by itself, so that one that is huge or strange does not block the others."""
+    header, order = file.data[:_HEADER], "<" if file.data[126:_HEADER] == b"IM" else ">"
     with parsing("MATLAB file"):
-        order = "<" if data[126:_HEADER] == b"IM" else ">"
-        unpacked = 0
-        for kind, body in _elements(memoryview(data)[_HEADER:], order):
-            if kind == _COMPRESSED:
-                body = memoryview(zlib.decompressobj().decompress(body, MAX_UNPACKED_BYTES - unpacked + 1))
-                check_unpacked(unpacked := unpacked + len(body))
-                kind, body = next(_elements(body, order))
-            _check_matrix(kind, body, order)
-        wanted = [name for name, _, kind in whosmat(io.BytesIO(data)) if kind not in _SKIPPED]
-        variables = loadmat(io.BytesIO(data), variable_names=wanted)
-        arrays = dict(found for name in wanted for found in _arrays(name, variables[name]))
-    return Variables("mat", arrays)
+        elements = list(_elements(memoryview(file.data)[_HEADER:], order))
+        heads = [_head(kind, body, order) for kind, body in elements]
+    found: dict[int, dict[str, Array]] = {}
+    unpacked = 0
+    for index in sorted(range(len(heads)), key=lambda index: heads[index].size):  # so the limit falls on the largest
+        name, flags, size = heads[index]
+        if not name or flags & _LOGICAL_FLAG or flags & 0xFF not in _LOADED_CLASSES:
+            found[index] = {name: _NOT_NUMBERS} if name else {}
+            continue
+        try:
+            check_unpacked(unpacked := unpacked + size)
+            with parsing("MATLAB file"):
+                found[index] = dict(_arrays(name, _load(header, *elements[index], heads[index], order)))
+        except InputError as error:
+            found[index] = {name: Unreadable(str(error))}
+    return Variables("mat", {name: array for index in sorted(found) for name, array in found[index].items()})
+
+
+def _head(kind: int, body: memoryview, order: str) -> _Head:
+    size = len(body)
+    if kind == _COMPRESSED:
+        start = zlib.decompressobj().decompress(body, 1024)
+        (kind, size), body = struct.unpack_from(f"{order}II", start), memoryview(start)[8:]
+    if kind != _MATRIX:
+        raise ValueError(f"unknown element type {kind}")
+    parts = [part for _, part in islice(_elements(body, order), 3)]
+    flags = struct.unpack_from(f"{order}I", parts[0])[0]
+    return _Head(bytes(parts[1 if flags & 0xFF == _OPAQUE else 2]).decode("latin-1"), flags, size)
+
+
+def _load(header: bytes, kind: int, body: memoryview, head: _Head, order: str) -> Any:
+    from scipy.io import loadmat
+
+    if kind == _COMPRESSED:
+        stream = zlib.decompressobj()
+        body = memoryview(stream.decompress(body, head.size + 16))[8:]
+        if len(body) != head.size or not stream.eof:  # only at its end is the checksum checked
+            raise ValueError("a variable does not have its stated size")
+    _check_matrix(_MATRIX, body, order)
+    return loadmat(io.BytesIO(header + struct.pack(f"{order}II", _MATRIX, len(body)) + body))[head.name]
 
 
 def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
@@ -70,7 +107,7 @@ def _check_matrix(kind: int, body: memoryview, order: str) -> None:
     flags = struct.unpack_from(f"{order}I", parts[0][1])[0]
     if len(parts[0][1]) != 8 or not 1 <= flags & 0xFF <= 18:
         raise ValueError("unknown class of array")
-    if flags & 0xFF not in (5, 17):  # sparse arrays are skipped, and opaque ones have no dimensions
+    if flags & 0xFF not in (_SPARSE, _OPAQUE, *_NUMERIC_CLASSES):  # numbers take only the room of their data
         check_cells(math.prod(abs(int(size)) for size in np.frombuffer(parts[1][1], f"{order}i4")))
     numeric = flags & 0xFF in _NUMERIC_CLASSES
     if numeric and len(parts) != 4 + bool(flags & _COMPLEX_FLAG):
@@ -82,15 +119,22 @@ def _check_matrix(kind: int, body: memoryview, order: str) -> None:
             _check_matrix(part_kind, part, order)
 
 
-def _arrays(name: str, value: Any) -> Iterator[tuple[str, NDArray[Any]]]:
-    """The numbers and text in a variable, with those in a single struct named as MATLAB names them."""
-    if not isinstance(value, np.ndarray):
+def _arrays(name: str, value: Any) -> Iterator[tuple[str, Array]]:
+    """The numbers and text in a variable, with those in a struct named as MATLAB names them."""
+    if not isinstance(value, np.ndarray) or not (value.dtype.names or value.dtype.kind in "fiucU"):
+        yield name, _NOT_NUMBERS
         return
-    if value.dtype.names and value.size == 1:
-        for field in value.dtype.names:
-            yield from _arrays(f"{name}.{field}", value[field].item())
-    elif value.dtype.kind in "fiucU":
+    if not value.dtype.names:
         yield name, value
+    for field in value.dtype.names or ():
+        items = value[field].ravel().tolist()
+        if len(items) == 1:
+            yield from _arrays(f"{name}.{field}", items[0])
+        elif all(isinstance(item, np.ndarray) and item.size == 1 and item.dtype.kind in "fiuc" for item in items):
+            yield f"{name}.{field}", np.array([item.item() for item in items])  # a struct for each tone
+        else:
+            for number, item in enumerate(items[:_MOST_STRUCTS], 1):
+                yield from _arrays(f"{name}({number}).{field}", item)
 
 
 READER = Reader("a MATLAB file", ARRAY_OPTIONS, recognises, read)

@@ -2,20 +2,18 @@
 
 import io
 import math
-from typing import Any
 
 import numpy as np
 from numpy.lib import format as npy
-from numpy.typing import NDArray
 
 from optload.errors import InputError
 from optload.formats.capture import ReadOptions
-from optload.formats.columns.table import ARRAY_OPTIONS, Variables
+from optload.formats.columns.table import ARRAY_OPTIONS, Array, Unreadable, Variables
 from optload.formats.file import File
-from optload.formats.limits import check_cells, parsing
+from optload.formats.limits import check_cells, check_unpacked, parsing
 from optload.formats.reader import Reader
 
-_PICKLED = "it holds pickled Python objects, which are never loaded; save the SNR as an array of floats"
+_PICKLED = "it holds pickled Python objects, which are never loaded; save an array of floats"
 
 
 def is_npy(file: File, options: ReadOptions) -> bool:
@@ -27,31 +25,32 @@ def is_npz(file: File, options: ReadOptions) -> bool:
 
 
 def read_npy(file: File, options: ReadOptions) -> Variables:
-    arrays = _arrays("", file.data)
-    if not arrays:
-        raise InputError(_PICKLED)
-    return Variables("npy", arrays)
+    return Variables("npy", _arrays("", file.data))
 
 
 def read_npz(file: File, options: ReadOptions) -> Variables:
-    arrays: dict[str, NDArray[Any]] = {}
-    with parsing(".npz file"):
-        for member in file.members:
-            if member.endswith(".npy"):
-                arrays |= _arrays(member.removesuffix(".npy"), file.archive.read(member))
-    if not arrays:
-        raise InputError(_PICKLED)
-    return Variables("npz", arrays)
+    members = [member for member in file.archive.infolist() if member.filename.endswith(".npy")]
+    found: dict[str, dict[str, Array]] = {}
+    unpacked = 0
+    for member in sorted(members, key=lambda member: member.file_size):  # so the limit falls on the largest
+        name = member.filename.removesuffix(".npy")
+        try:
+            check_unpacked(unpacked := unpacked + member.file_size)
+            with parsing(".npz file"):
+                found[member.filename] = _arrays(name, file.archive.read(member))
+        except InputError as error:
+            found[member.filename] = {name: Unreadable(str(error))}
+    return Variables("npz", {name: array for member in members for name, array in found[member.filename].items()})
 
 
-def _arrays(name: str, data: bytes) -> dict[str, NDArray[Any]]:
-    """The array, or each field of a structured one; nothing if it is pickled."""
+def _arrays(name: str, data: bytes) -> dict[str, Array]:
+    """The array, or each field of a structured one."""
     with parsing("NumPy array"):
         stream = io.BytesIO(data)
         read_header = npy.read_array_header_1_0 if npy.read_magic(stream) == (1, 0) else npy.read_array_header_2_0
         shape, fortran, dtype = read_header(stream)
         if dtype.hasobject:
-            return {}
+            return {name: Unreadable(_PICKLED, is_numeric=False)}
         count = math.prod(shape)
         check_cells(count)
         if count < 0 or count * dtype.itemsize != len(data) - stream.tell():
