@@ -1,0 +1,82 @@
+"""MATLAB 7.3 files, and the HDF5 that they are made of, through h5py."""
+
+import io
+import math
+from typing import Any
+
+import numpy as np
+
+from optload.errors import InputError
+from optload.formats.capture import ReadOptions
+from optload.formats.columns.table import ARRAY_OPTIONS, Array, Unreadable, Variables
+from optload.formats.file import File
+from optload.formats.limits import check_cells, check_unpacked, parsing
+from optload.formats.reader import Reader
+
+_NOT_NUMBERS = Unreadable("it is no plain array of numbers; save it as a vector", is_numeric=False)
+_MATLAB_CLASSES = ("double", "single", "int", "uint", "char")
+
+
+def recognises(file: File, options: ReadOptions) -> bool:
+    return file.data.startswith((b"MATLAB 7.3", b"\x89HDF"))
+
+
+def read(file: File, options: ReadOptions) -> Variables:
+    is_matlab = file.data.startswith(b"MATLAB")
+    kind = "MATLAB 7.3 file" if is_matlab else "HDF5 file"
+    try:
+        import h5py
+    except ImportError as error:
+        raise InputError(f"this {kind} needs h5py; run: pip install 'optload[hdf5]', or save it with -v7") from error
+
+    datasets: dict[str, Any] = {}
+    remarks: list[str] = []
+
+    def visit(path: str, item: Any) -> None:
+        # MATLAB keeps the insides of cells and objects under #refs# and #subsystem#, and a sparse array as a group.
+        if isinstance(item, h5py.Dataset) and not path.startswith("#") and "MATLAB_sparse" not in item.parent.attrs:
+            datasets[path.replace("/", ".")] = item
+            remarks.extend(_attribute(item, key) for key in ("unit", "units"))
+
+    with parsing(kind), h5py.File(io.BytesIO(file.data), "r") as root:
+        root.visititems(visit)  # which follows no link to another file
+        arrays: dict[str, Array] = dict.fromkeys(datasets, _NOT_NUMBERS)
+        unpacked = 0
+        for name in sorted(datasets, key=lambda name: datasets[name].size or 0):  # so the limit falls on the largest
+            dataset = datasets[name]
+            if _is_plain(dataset):
+                try:
+                    check_cells(dataset.size)
+                    unpacked += max(dataset.size, math.prod(dataset.chunks or ())) * dataset.dtype.itemsize
+                    check_unpacked(unpacked)
+                    with parsing(kind):
+                        arrays[name] = _array(dataset)
+                except InputError as error:
+                    arrays[name] = Unreadable(str(error))
+    return Variables("mat" if is_matlab else "hdf5", arrays, "\n".join(remarks))
+
+
+def _is_plain(dataset: Any) -> bool:
+    """Whether it is numbers or text, and stored in this file."""
+    matlab_class = _attribute(dataset, "MATLAB_class") or "double"
+    is_here = bool(dataset.size) and not (dataset.external or dataset.is_virtual or "MATLAB_empty" in dataset.attrs)
+    is_numbers = dataset.dtype.kind in "fiucS" or dataset.dtype.names == ("real", "imag")
+    return is_here and is_numbers and matlab_class.startswith(_MATLAB_CLASSES)
+
+
+def _array(dataset: Any) -> Array:
+    values = np.asarray(dataset[()])
+    if values.dtype.names:
+        values = values["real"] + 1j * values["imag"]
+    matlab_class = _attribute(dataset, "MATLAB_class")
+    if matlab_class == "char":
+        return np.array("".join(map(chr, values.T.flat[:200])))
+    return values.T if matlab_class else values  # MATLAB stores by columns
+
+
+def _attribute(dataset: Any, key: str) -> str:
+    value = dataset.attrs.get(key, "")
+    return value.decode("latin-1") if isinstance(value, bytes) else str(value)
+
+
+READER = Reader("a MATLAB 7.3 or HDF5 file", ARRAY_OPTIONS, recognises, read)
