@@ -1,7 +1,7 @@
 """Every format that optload reads. A new one is a module with a `Reader`, and a line in this list."""
 
 from optload.errors import InputError
-from optload.formats.arrays import json_arrays, matlab, numpy_files
+from optload.formats.arrays import hdf5, json_arrays, matlab, matlab4, numpy_files, octave, printed
 from optload.formats.capture import ReadOptions
 from optload.formats.file import File
 from optload.formats.modems import broadcom, docsis, draytek, fritzbox, lantiq, openwrt, pypnm, tr181
@@ -15,22 +15,24 @@ READERS = (
     numpy_files.NPY_READER,
     numpy_files.NPZ_READER,
     matlab.READER,
+    matlab4.READER,
+    hdf5.READER,
     xlsx.READER,
-    fritzbox.READER,
-    openwrt.READER,
-    pypnm.READER,
-    tr181.READER,
-    json_arrays.READER,
     broadcom.READER,
     lantiq.READER,
     draytek.READER,
+    tr181.READER,
     touchstone.READER,
+    octave.READER,
+    printed.READER,  # before JSON, since [30., 20.] is a Python list and no JSON
+    fritzbox.READER,
+    openwrt.READER,
+    pypnm.READER,
+    json_arrays.READER,
     delimited.READER,
 )
 
 _REFUSED = {
-    b"MATLAB 7.3": "it is a MATLAB 7.3 (HDF5) file; save it with save(..., '-v7')",
-    b"\x89HDF": "it is an HDF5 file; save the SNR as CSV, .npy or a MATLAB -v7 file",
     b"\xd0\xcf\x11\xe0": "it is an old or encrypted Excel file; save it as .xlsx or CSV",
     b"\x1f\x8b": "it is compressed with gzip; unpack it, or pipe it through zcat",
     b"%PDF": "it is a PDF document; save the SNR as CSV",
