@@ -16,12 +16,17 @@ _NUMBER = re.compile(
         (?: (?P<plain>\d+[.,]?\d*|[.,]\d+)
           | (?P<grouped>[1-9]\d{0,2}(?P<group>[.,\s'\u2019])\d{3}(?:(?P=group)\d{3})*)
             (?:(?!(?P=group))[.,](?P<decimals>\d+))?
-        )(?P<exponent>e[+-]?\d+)?(?:\s*(?:db|hz))?""",
+        )(?P<exponent>e[+-]?\d+)?(?:\s*(?:db|hz|%))?""",
     re.VERBOSE,
 )
 _ORDINARY = re.compile(r" *+-?+[0-9]++(?:\.[0-9]++)?+(?:[eE][+-]?+[0-9]++)?+")  # nearly every cell, found quickly
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # 1,234 is a thousand or a fraction
+_REAL = r"(?:\d++[.,]?+\d*+|[.,]\d++)(?:e[+-]?\d++)?+"
+_COMPLEX = re.compile(
+    rf"\(?(?:(?P<real>[+-]?{_REAL}) ?(?=[+-]))?(?P<imaginary>[+-]? ?{_REAL}\*?[ij]|[+-] ?[ij]\*?{_REAL})\)?"
+)
 _LONGEST = 80
+UNSAVED = "\0formula"  # stands for a spreadsheet's formula that has no saved value
 
 
 def tidy(cell: str) -> str:
@@ -31,7 +36,26 @@ def tidy(cell: str) -> str:
 
 
 def is_number(cell: str) -> bool:
-    return len(cell) <= _LONGEST and bool(_ORDINARY.fullmatch(cell) or _NUMBER.fullmatch(tidy(cell)))
+    if len(cell) > _LONGEST:
+        return False
+    return bool(
+        _ORDINARY.fullmatch(cell)
+        or _NUMBER.fullmatch(text := tidy(cell))
+        or _COMPLEX.fullmatch(text)
+        or cell == UNSAVED
+    )
+
+
+def with_complex_joined(text: str) -> str:
+    """MATLAB prints 1 + 2i with spaces, which must not part it into cells."""
+    if " + " not in text and " - " not in text:
+        return text
+    return re.sub(r"(?<=\d) ([+-]) ++(?=[\d.]++(?:e[+-]?\d++)?[ij]\b)", r"\1", text)
+
+
+def suffix(cell: str) -> str:
+    """The unit that is written after the number, if it tells what the number is."""
+    return "%" if tidy(cell).endswith("%") else "dB" if tidy(cell).endswith("db") else ""
 
 
 def is_value(cell: str) -> bool:
@@ -47,9 +71,7 @@ def is_filler(cell: str) -> bool:
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The decimal mark, from the first cell that can be read in one way only."""
     for cell in cells:
-        if ("," in cell or "." in cell) and is_number(cell):
-            match = _NUMBER.fullmatch(tidy(cell))
-            assert match
+        if ("," in cell or "." in cell) and len(cell) <= _LONGEST and (match := _NUMBER.fullmatch(tidy(cell))):
             if match["grouped"] and match["group"] in ".,":
                 return "," if match["group"] == "." else "."
             if not _EITHER.fullmatch(match["plain"] or "") or match["exponent"]:
@@ -57,7 +79,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     return None
 
 
-def parse(cell: str, where: str, mark: str | None, *, small: bool) -> float:
+def parse(cell: str, where: str, mark: str | None, *, small: bool) -> complex:
     """The cell's value, NaN if it is missing. A `small` value, such as one in dB, never has digit groups."""
     if (small or mark != ",") and _ORDINARY.fullmatch(cell):
         return float(cell)
@@ -66,6 +88,13 @@ def parse(cell: str, where: str, mark: str | None, *, small: bool) -> float:
         return math.nan
     if text.lstrip("+-") in _INFINITE:
         return -math.inf if text[0] == "-" else math.inf
+    if cell == UNSAVED:
+        raise InputError(
+            f"{where}: a formula has no saved value; open the workbook in a spreadsheet program and save it"
+        )
+    if len(text) <= _LONGEST and (match := _COMPLEX.fullmatch(text)):
+        real, imaginary = (re.sub("[ij* ]", "", part).replace(",", ".") for part in match.groups("0"))
+        return complex(float(real), float(imaginary))
     if len(text) > _LONGEST or not (match := _NUMBER.fullmatch(text)):
         raise InputError(f"{where}: {excerpt(cell)} is not a number; correct it, or write NaN if unmeasured")
     digits = match["plain"] or f"{match['grouped'].replace(match['group'], '')}.{match['decimals'] or 0}"
