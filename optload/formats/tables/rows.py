@@ -1,11 +1,17 @@
 """A row of text cells, and tables that lie on their side."""
 
+import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from optload.errors import InputError
+from optload.formats.capture import excerpt
 from optload.formats.columns import headings
 from optload.formats.tables import cells
+
+SUMMARY = r"mean|average|avg|median|min(?:imum)?|max(?:imum)?|total|sum|count|std ?(?:dev)?|stdev"
+_LAST_NUMBER = re.compile(r"(?<![\d.,])(?P<number>-?\d++(?P<fraction>[.,]\d++)?)(?: ?db)?[^\w%°]{0,3}$")
+_ROUGHLY = re.compile(r"(?:[~<>≈≤≥]|\b(?:about|approx\w*|around|ca|circa|est)\.?)\s*$")
 
 
 class Row(NamedTuple):
@@ -37,6 +43,35 @@ def ragged(row: Row, expected: int) -> InputError:
     )
 
 
+def damaged(row: Row) -> InputError:
+    return InputError(f"line {row.line} is damaged or cut short: {excerpt(text_of([row]))}; correct it")
+
+
+def hides_a_value(text: str, beside: list[str], *, is_first: bool) -> bool:
+    """Whether a label ends in a number like those `beside` it: "about 21.08", but not "Line 3" or "gain = 6.5".
+
+    `is_first` says that the rest of its row is values, which makes even a setting's number one of them.
+    """
+    found = _LAST_NUMBER.search(tidied := cells.tidy(text[-200:]))
+    values = [
+        cells.parse(cell, "", ".", small=True).real
+        for cell in beside
+        if cells.is_number(cell) and cell != cells.UNSAVED
+    ]
+    if not found or not values or not min(values) - 20 <= float(found["number"].replace(",", ".")) <= max(values) + 20:
+        return False
+    label = tidied[: found.start()]
+    role, is_assigned = headings.role(label), label.rstrip(" [(").endswith(("=", ":"))
+    if is_first and is_assigned:
+        return True
+    if role not in (None, "snr") or headings.says(label, rf"{SUMMARY}|v|version|rev|firmware|release|length"):
+        return False
+    are_whole = all(value.is_integer() for value in values)
+    return bool(
+        found["fraction"] or _ROUGHLY.search(label) or (role == "snr" and (is_assigned or (is_first and are_whole)))
+    )
+
+
 def stood_upright(rows: list[Row], filled: list[Row]) -> list[Row] | None:
     """The table transposed, if its tones run along the rows, as MATLAB's csvwrite saves a vector.
 
@@ -48,10 +83,19 @@ def stood_upright(rows: list[Row], filled: list[Row]) -> list[Row] | None:
     if width < 2 or any(row.width >= width and row.names_values for row in above):
         return None
     labelled = all(not cells.is_value(row.cells[0]) and all(map(cells.is_value, row.cells[1:])) for row in series)
+    if width == 2 and len(series) > 1 and len({row.cells[0] for row in series}) == 1:
+        return None  # a log, with the same label before each value
     if not (len(series) == 1 or width > max(8, 2 * len(series)) or (labelled and any(r.names_values for r in series))):
         return None
     if series != filled[-len(series) :] or len({len(row.cells) for row in series}) > 1:
         raise ragged(min(filled, key=lambda row: len(row.cells)), width)
+
+    for row in series:
+        if not cells.is_value(row.cells[0]) and hides_a_value(row.cells[0], row.cells[1:50], is_first=True):
+            raise InputError(
+                f"line {row.line} starts with {excerpt(row.cells[0])}, a label that may hold the first value; "
+                "write the line as label = 1, 2, 3, or take the number out of the label"
+            )
 
     across = [row.cells for row in series]
     if len(series) == 1 and len(across[0]) == width + 1:  # one separator may end the row
