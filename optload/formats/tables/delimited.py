@@ -7,18 +7,22 @@ from itertools import pairwise
 
 from optload.errors import InputError
 from optload.formats.capture import ReadOptions, excerpt
-from optload.formats.columns.headings import is_unit, role
+from optload.formats.columns.headings import is_unit, names_values, role
 from optload.formats.columns.table import TABLE_OPTIONS, Table
 from optload.formats.file import File
 from optload.formats.limits import check_cells
 from optload.formats.reader import Reader
 from optload.formats.tables import cells
+from optload.formats.tables.aligned import with_index_heading
+from optload.formats.tables.bulk import Bulk, cut_middle, plain_values
 from optload.formats.tables.grid import table_of_rows
 from optload.formats.tables.rows import Row
 
 # A spreadsheet's error, such as #N/A or #ZAHL!, is a cell and no comment.
 _COMMENT = re.compile(r"""\s*+"?(?:#(?!N/[AD]\b|NV\b|[A-Z¡/0]++[!?])|%|//|!)[#%/!\s]*""")
-_SPACES = re.compile(r"[ \t]++(?![(\[]|(?:db|[kmg]?hz|lin|linear)\b)", re.IGNORECASE)  # a unit stays with its name
+_SPACES = re.compile(
+    r"[ \t]++(?![(\[]|(?:db|[kmg]?hz|lin|linear)\b|%(?:rms)?(?:\s|$))", re.IGNORECASE
+)  # a unit stays with its name
 _INTEGERS = re.compile(r"([+-]?\d{1,20})(?:,(\d*)(?:e[+-]?\d+)?)?")
 _ONE_COLUMN = "\0"
 
@@ -28,14 +32,43 @@ def recognises(file: File, options: ReadOptions) -> bool:
 
 
 def read(file: File, options: ReadOptions) -> Table:
-    text = file.text
-    if text.count("\n# name: ") > 1:
-        raise InputError("it is an Octave text file with several variables; save one, or use save -v7")
+    text = cells.with_complex_joined(file.text)
+    skipped = options.skip_rows or 0
+    text = "\n" * min(skipped, text.count("\n")) + "".join(text.split("\n", skipped)[skipped:])  # keeps line numbers
+    if (table := _long_table(text, options)) is not None:
+        return table
     after_a_digit = sum(text.count(f"{digit} ") for digit in range(10))
     check_cells(text.count("\n") + max(*map(text.count, ",;\t|"), after_a_digit))
-
-    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
+    lines = _numbered(text, 1)
     delimiter = _delimiter([line for _, line in lines], options)
+    return table_of_rows("text", _rows(lines, delimiter), options, "." if delimiter == "," else None)
+
+
+def _long_table(text: str, options: ReadOptions) -> Table | None:
+    """The same table as the slow way gives, where its middle is plain enough to be read at once."""
+    if options.decimal or options.blank_rows or (parts := cut_middle(text)) is None:
+        return None
+    head, middle, tail = parts
+    top, count = head.count("\n"), middle.count("\n")
+    lines = _numbered(head, 1) + _numbered(tail, top + count + 1)
+    try:
+        delimiter = _delimiter([line for _, line in lines], options)
+    except InputError:  # the middle may settle it
+        return None
+    width = len(_split(middle[: middle.index("\n")], delimiter, top + 1))
+    check_cells(count * width)
+    has_blanks = re.search(r"\d\s*?\n[ \t]*+\n\s*+[-+\d]", f"{head}x\n{tail}")
+    values = None if width == 1 and has_blanks else plain_values(head, middle, tail, delimiter)
+    if values is None or values.shape[1] != width:
+        return None
+    return table_of_rows("text", _rows(lines, delimiter), options, "." if delimiter == "," else None, Bulk(top, values))
+
+
+def _numbered(text: str, first: int) -> list[tuple[int, str]]:
+    return [(number, line) for number, line in enumerate(text.split("\n"), first) if line.strip()]
+
+
+def _rows(lines: list[tuple[int, str]], delimiter: str) -> list[Row]:
     rows = []
     for number, line in lines:
         comment = _COMMENT.match(line)
@@ -44,7 +77,7 @@ def read(file: File, options: ReadOptions) -> Table:
         elif not comment and "#" in line and '"' not in line:
             line = re.sub(r"\s#\s.*", "", line)
         rows.append(Row(number, _split(line, delimiter, number), bool(comment)))
-    return table_of_rows("text", rows, options, "." if delimiter == "," else None)
+    return with_index_heading(rows, [line for _, line in lines]) if delimiter == " " else rows
 
 
 def _delimiter(lines: list[str], options: ReadOptions) -> str:
@@ -63,6 +96,8 @@ def _delimiter(lines: list[str], options: ReadOptions) -> str:
         return " "
     if not mostly(lambda line: "," in line):
         return " " if mostly(lambda line: _SPACES.search(line.strip())) else _ONE_COLUMN
+    if mostly(lambda line: re.fullmatch(r"\s*+-?\d++,\d++ ?(?:%|dB)\s*+", line)):
+        return _ONE_COLUMN
     has_points = any(re.fullmatch(r"[-+\d ]+,[-+\d ]*\.\d+|[-+\d ]*\.\d{1,2},[-+\d ]*", line) for line in numbered)
     if not has_points and mostly(lambda line: _INTEGERS.fullmatch(cells.tidy(line))):
         return _comma_between_integers(lines, options)
@@ -78,13 +113,14 @@ def _comma_between_integers(lines: list[str], options: ReadOptions) -> str:
     above = [line[:1000] for line in lines[: matches.index(pairs[0])] if re.search(r"[^\W\d_]", line)]
     heading = next((line for line in reversed(above) if not cells.is_value(line)), "")
     names = [name for name in re.sub(r'\([^()]*\)|"[^"]*,[^"]*"', "x", heading).split(",") if not is_unit(name)]
-    if len(names) > 1 and any(map(role, names)):
+    is_row_of_units = not names and all(heading.split(",")) and "," in heading
+    if is_row_of_units or (len(names) > 1 and any(map(role, names))):
         return ","
     consecutive = all(int(b[1]) - int(a[1]) == 1 for a, b in pairwise(pairs))
     counts_up = consecutive and (len(pairs) > 2 or pairs[0][1] in ("0", "1"))
     if not counts_up and not any(pair[2] == "" for pair in pairs):
         fractions = any(pair[2] is None or re.match(r"0\d", pair[2]) for pair in pairs)
-        if fractions or (role(heading) == "snr" and str(options.column) != "2"):
+        if fractions or (names_values(heading) and str(options.column) != "2"):
             return _ONE_COLUMN
     if options.column is not None:
         return ","

@@ -17,6 +17,7 @@ BODY = TABLE.partition("\n")[2]
 HABITS = {
     "column": COLUMN,
     "row": ",".join(map(str, SNR_DB)),
+    "row under Excel's separator line": "sep=,\n" + ",".join(map(str, SNR_DB)),
     "row with spaces": "  ".join(f"{snr:.7e}" for snr in SNR_DB),
     "labelled rows": "tone," + ",".join(map(str, range(9))) + "\nsnr_db," + ",".join(map(str, SNR_DB)),
     "semicolons": TABLE.replace(",", ";"),
@@ -58,6 +59,14 @@ HABITS = {
     + PAIRS.replace(",", " 6 ").replace("\n", " 7\n"),
     "a heading like Broadcom's": "Tone number\tSNR\n" + "".join(f"{i}\t{snr}\n" for i, snr in enumerate(SNR_DB, 1)),
     "pandas without names": ",0\n" + PAIRS,
+    "pandas to_string": "   SNR (dB)  bits band\n"
+    + "".join(f"{i}{snr:10}     5   D1\n" for i, snr in enumerate(SNR_DB)),
+    "a mean under the column": ",SNR\n" + "".join(f",{snr}\n" for snr in SNR_DB) + "Average,24.4\nMax,40\n",
+    "an instrument's settings": "Title,MER by carrier\nY Unit,dB\nPoints,9\n" + PAIRS,
+    "a log": "".join(f"Tone {i}: SNR = {snr} dB\n" for i, snr in enumerate(SNR_DB)),
+    "a log with one label": "".join(f"SNR: {snr} dB\n" for snr in SNR_DB),
+    "a setting above the column": "Line 3, gain = 20.5\n" + COLUMN,
+    "double spaced": COLUMN.replace("\n", "\n\n"),
     "unit after a comma": "SNR, dB\n" + COLUMN.replace(".", ","),
     "whole numbers among the values": "tone,snr_db\n" + PAIRS.replace(".0\n", "\n"),
     "all quoted": '"tone","snr"\n' + "".join(f'"{i}","{snr}"\n' for i, snr in enumerate(SNR_DB)),
@@ -94,6 +103,18 @@ def test_unmeasured_tones_stay_in_place(gap, position):
         ("600\n1.6\n", "--unit", {"unit": "linear"}, [600, 1.6]),
         ("# linear values\n60\n1.6\n", "--unit", {"unit": "linear"}, [60, 1.6]),
         ("snr_lin\n10\n-10\n", "--unit db", {"unit": "db"}, [10, 0.1]),
+        ("0\n10.0\n20.0\n", "pandas.*--skip-rows 1", {"skip_rows": 1}, [10, 100]),
+        ("0\n10.0\n20.0\n", "pandas.*--skip-rows 0", {"skip_rows": 0}, [1, 10, 100]),
+        ("about 21.08\n10\n20\n", "line 1.*--skip-rows 1", {"skip_rows": 1}, [10, 100]),
+        (
+            "30\n25\n20\nNew:\n0,10.0\n1,20.0\n2,10.0\n3,0.0\n4,0.0\n5,0.0\n6,0.0",
+            "outside.*--skip-rows 3",
+            {"skip_rows": 3},
+            [10, 100, 10, 1, 1, 1, 1],
+        ),
+        ("snr\n10\n\n\n20\n", "--blank-rows", {"blank_rows": "unmeasured"}, [10, 0, 0, 100]),
+        ("10\n\n20\n10\n\n10\n", "--blank-rows", {"blank_rows": "skip"}, [10, 100, 10, 10]),
+        ("10\n" * 8 + "\n" + "10\n" * 7, "--blank-rows", {"blank_rows": "unmeasured"}, [10] * 8 + [0] + [10] * 7),
         (workbook(a=[[10], [20]], b=[[30]]), "--sheet", {"sheet": "b"}, [1000]),
     ],
 )
@@ -107,6 +128,10 @@ def test_a_doubt_is_named_and_a_flag_settles_it(text, message, options, snr, wri
     ("text", "line"),
     [
         ("3x.5\n20\n30\n", 1),
+        ("tone,snr\nDC,30.5\n1,20.5\n2,25.5\n", 2),
+        ("SNR 31,30,25,20", 1),
+        ("30\n20\nabout 21.5\n", 3),
+        ("0  30.5\n1  20.5\n   ...\n8  10.5\n", 3),
         ("snr\n10\n2O\n30\n", 3),
         ("snr\n10\n20\n3x", 4),
         ("snr_db\n#DIV/0!\n20\n", 2),
@@ -147,3 +172,31 @@ def test_exclude(specs, off, write):
 def test_a_bad_exclusion(spec, write):
     with pytest.raises(ol.InputError, match=r"exclude|no tone"):
         ol.read_channel(write(TABLE), exclude=spec)
+
+
+def test_a_frequency_column_without_a_heading(write):
+    channel = ol.read_channel(write("1e6 30\n2e6 20\n3e6 25\n"))
+    assert (channel.snr_db.round(9).tolist(), channel.frequency_hz.tolist()) == ([30, 20, 25], [1e6, 2e6, 3e6])
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t", " "])
+@pytest.mark.parametrize(("middle", "value"), [("12.5", 12.5), ("nan", -np.inf), ("N/A", -np.inf), ("1x.5", None)])
+def test_the_middle_of_a_long_table_is_read_as_its_ends_are(separator, middle, value, write):
+    expected = np.arange(2000) % 160 / 4
+    texts = [middle if tone == 1000 else snr for tone, snr in enumerate(expected)]
+    text = "Line 7\ntone,snr_db\n" + "".join(f"{tone},{snr}\n" for tone, snr in enumerate(texts)) + "End\n"
+    path = write(text.replace(",", separator))
+    if value is None:
+        with pytest.raises(ol.InputError, match="line 1003"):
+            ol.read_channel(path)
+    else:
+        expected[1000] = value
+        channel = ol.read_channel(path)
+        assert np.allclose(channel.snr_db, expected)
+        assert channel.tones.tolist() == list(range(2000))
+
+
+@pytest.mark.parametrize("position", [5, 2000, 4090])
+def test_a_blank_row_anywhere_in_a_long_column_is_seen(position, write):
+    with pytest.raises(ol.InputError, match=f"line {position + 1} is blank"):
+        ol.read_channel(write("30.25\n" * position + "\n" + "30.25\n" * (4095 - position)))
