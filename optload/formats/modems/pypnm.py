@@ -8,6 +8,7 @@ from optload._values import whole
 from optload.channels.channel import Channel
 from optload.errors import InputError
 from optload.formats.capture import Capture, ReadOptions, chosen_channel, excerpt
+from optload.formats.columns import headings
 from optload.formats.file import File
 from optload.formats.modems.dsl import field, fields
 from optload.formats.reader import Reader
@@ -32,7 +33,7 @@ def read(file: File, options: ReadOptions) -> Capture:
     carriers = record["carrier_values"]
     if "magnitude" not in carriers:
         raise InputError("it is a PyPNM analysis with no RxMER (carrier_values.magnitude); capture RxMER")
-    if str(unit := carriers.get("magnitude_unit", "dB")).lower() != "db":
+    if headings.unit(unit := str(carriers.get("magnitude_unit", "dB"))) != "db":
         raise InputError(f"its magnitude is in {excerpt(unit)}, so it is not RxMER in dB; capture RxMER")
     snr_db = fields(carriers["magnitude"], "magnitude")
     status = fields(carriers.get("carrier_status", [None] * snr_db.size), "carrier_status")
