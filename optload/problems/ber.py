@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from importlib import import_module
 from typing import ClassVar
 
 import numpy as np
@@ -29,19 +28,16 @@ class _ByBer(Problem):
     def __post_init__(self) -> None:
         super().__post_init__()
         require_finite_mask(self, "give a finite mask")
-        import_module("scipy.special")  # now, so that no solver's time includes the import
+        # The BER curves are fitted at their first use. Do that now, so that no solver's time includes it.
+        log_errors(np.array(self.levels), np.ones(1), self.constellation)
 
     def log_costs(self) -> Floats:
         """A table of ln(bits × BER), the wrong bits that a tone is expected to have in one symbol."""
-        snr = self.masked_snr[self.usable]
-        table = np.full((len(self.levels), len(self.channel)), np.inf)
-        table[0] = -np.inf
-        for row, level in zip(table[1:], self.levels[1:], strict=True):
-            row[self.usable] = log_errors(level, snr)
-        return np.where(self.allowed(), table.T, np.inf) if self.cost == "own" else table.T
+        table = log_errors(np.array(self.levels), self.masked_snr[:, None], self.constellation)
+        return np.where(self.allowed(), table, np.inf)
 
     def _log10_ber(self, bits: Ints) -> float:
-        return mean_log10_ber(bits, self.masked_snr)
+        return mean_log10_ber(bits, self.masked_snr, self.constellation)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -61,6 +57,8 @@ class MinBer(_ByBer):
     mask
         The power of a loaded tone, where 1 is the power at which its SNR was measured: one number, or one a tone.
         0 notches a tone. Default: 1.
+    constellation
+        "rectangular", or "cross" for cross QAM on the odd levels from 5 to 15. Default: "rectangular".
 
     Raises
     ------
@@ -84,6 +82,7 @@ class MinBer(_ByBer):
     _: KW_ONLY
     levels: Sequence[int] = ALL_LEVELS
     mask: Mask = 1
+    constellation: str = "rectangular"
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -110,6 +109,8 @@ class MaxRateAtBer(_ByBer):
     mask
         The power of a loaded tone, where 1 is the power at which its SNR was measured: one number, or one a tone.
         0 notches a tone. Default: 1.
+    constellation
+        "rectangular", or "cross" for cross QAM on the odd levels from 5 to 15. Default: "rectangular".
 
     Raises
     ------
@@ -130,6 +131,7 @@ class MaxRateAtBer(_ByBer):
     _: KW_ONLY
     levels: Sequence[int] = ALL_LEVELS
     mask: Mask = 1
+    constellation: str = "rectangular"
 
     def __post_init__(self) -> None:
         set_fields(self, {"ber": number(self.ber, "ber", 1e-300, 0.5)})

@@ -36,4 +36,6 @@ def _arguments(problem: Any) -> dict[str, Any]:
     values["levels"] = range(0, levels[-1] + 1, step) if step and len(levels) > 3 else list(levels)
     if problem.required_snr_db is not None:
         del values["snr_gap_db"]  # it only restates the table
+    if problem.constellation == "rectangular":
+        values.pop("constellation", None)
     return {name: value for name, value in values.items() if value is not None and value is not False}

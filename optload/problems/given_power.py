@@ -62,7 +62,7 @@ def tone_margins_db(problem: Problem, bits: Ints, power: Floats) -> Floats:
 
 
 def log10_ber(problem: Problem, bits: Ints, power: Floats) -> float:
-    return mean_log10_ber(bits, received_snr(problem, power))
+    return mean_log10_ber(bits, received_snr(problem, power), problem.constellation)
 
 
 def received_snr(problem: Problem, power: Floats) -> Floats:

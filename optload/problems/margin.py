@@ -43,6 +43,9 @@ class MaxMargin(Problem):
         0 notches a tone, and inf lifts the limit. Default: 1.
     budget
         The most power over all tones, in the unit of the mask. Default: None, for no limit.
+    constellation
+        "rectangular", or "cross" for cross QAM on the odd levels from 5 to 15. It sets the BER, and leaves the SNR
+        that a level needs alone. Default: "rectangular".
 
     Raises
     ------
@@ -71,6 +74,7 @@ class MaxMargin(Problem):
     required_snr_db: Thresholds | None = None
     mask: Mask = 1
     budget: float | None = None
+    constellation: str = "rectangular"
 
     def __post_init__(self) -> None:
         super().__post_init__()

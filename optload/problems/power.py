@@ -61,6 +61,9 @@ class MinPower(AtFixedMargin):
     mask
         The most power on a tone, where 1 is the power at which its SNR was measured: one number, or one a tone.
         0 notches a tone, and inf lifts the limit. Default: 1.
+    constellation
+        "rectangular", or "cross" for cross QAM on the odd levels from 5 to 15. It sets the BER, and leaves the SNR
+        that a level needs alone. Default: "rectangular".
 
     Raises
     ------
@@ -87,6 +90,7 @@ class MinPower(AtFixedMargin):
     required_snr_db: Thresholds | None = None
     margin_db: float = 0
     mask: Mask = 1
+    constellation: str = "rectangular"
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -11,6 +11,7 @@ from optload._immutable import read_only, set_fields
 from optload._values import Bools, Floats, Ints, greatest, number, whole
 from optload.channels.channel import Channel
 from optload.errors import InputError
+from optload.link.qam import parse_constellation
 from optload.problems import own_cost
 from optload.problems.breach import Breach
 from optload.problems.describe import summary
@@ -82,6 +83,7 @@ class Problem:
     budget: float | None = None
     snr_gap_db: SnrGap = 0.0
     required_snr_db: Thresholds | None = None
+    constellation: str = "rectangular"
     step: int | None
     masked_snr: Floats
     required_snr: Floats
@@ -135,6 +137,7 @@ class Problem:
             step=even_step(levels),
             mask=mask,
             budget=parse_budget(self.budget),
+            constellation=parse_constellation(self.constellation),
             required_snr=required_snr(levels, checked["snr_gap_db"], checked.get("margin_db", 0.0)),
             masked_snr=masked_snr,
             _usable_count=channel._usable_count if masked_snr is channel.snr else int(np.count_nonzero(masked_snr)),

@@ -43,6 +43,9 @@ class MaxRate(AtFixedMargin):
         0 notches a tone, and inf lifts the limit. Default: 1.
     budget
         The most power over all tones, in the unit of the mask. Default: None, for no limit.
+    constellation
+        "rectangular", or "cross" for cross QAM on the odd levels from 5 to 15. It sets the BER, and leaves the SNR
+        that a level needs alone. Default: "rectangular".
     flat_power
         Whether every loaded tone sends its mask, so that the solution's margin and BER are those that the link will
         have. It takes no budget. Default: False.
@@ -77,6 +80,7 @@ class MaxRate(AtFixedMargin):
     margin_db: float = 0
     mask: Mask = 1
     budget: float | None = None
+    constellation: str = "rectangular"
     flat_power: bool = False
     group: int | None = None
     segments: int | None = None

@@ -19,11 +19,12 @@ from optload.problems.problem import Problem
 from optload.problems.profiles import Profile, get_profile
 from optload.problems.rate import MaxRate
 from optload.problems.rate_settings import rate_at_load, rate_in_bits
+from optload.problems.tone_ber import required_snr_db
 
 _OBJECTIVES: dict[str, type[Problem]] = {"margin": MaxMargin, "ber": MinBer, "rate": MaxRate, "power": MinPower}
-_PASSED_ON = ("margin_db", "budget", "ber", "flat_power", "group", "segments")  # as they are
-_THRESHOLD_KEYS = ("snr_gap_db", "required_snr_db")
-_STANDS_FOR = {"load": "rate"}
+_PASSED_ON = ("margin_db", "budget", "ber", "constellation", "flat_power", "group", "segments")  # as they are
+_THRESHOLD_KEYS = ("snr_gap_db", "required_snr_db", "tone_ber")
+_STANDS_FOR = {"load": "rate", "tone_ber": "required_snr_db"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,8 +51,12 @@ class ProblemSettings:
         One SNR gap, or one for each level, such as 2:9.8,4:8.5. Default: 0; uncoded QAM at 1e-7 needs 9.8.
     required_snr_db
         In place of a gap: the SNR that each level needs, such as 2:8.5,4:15.2, or a table file.
+    tone_ber
+        In place of a gap: the highest BER on EACH tone, from which each level gets the SNR that it needs.
     ber
         With the objective rate: the highest MEAN BER over all tones, which single tones may pass.
+    constellation
+        rectangular, or cross for cross QAM on the odd levels from 5 to 15. Default: rectangular.
     margin_db
         The margin to keep, for the objectives rate and power. Default: 0.
     mask
@@ -77,7 +82,9 @@ class ProblemSettings:
     step: float | None = None
     snr_gap_db: str | float | Mapping[str, float] | None = None
     required_snr_db: str | Mapping[str, float] | None = None
+    tone_ber: float | None = None
     ber: float | None = None
+    constellation: str | None = None
     margin_db: float | None = None
     mask: str | float | Sequence[float] | None = None
     budget: float | None = None
@@ -123,6 +130,8 @@ class ProblemSettings:
     def _kind(self) -> type[Problem]:
         if self.objective not in _OBJECTIVES:
             raise InputError(f"unknown objective {self.objective!r}; {suggest(self.objective, _OBJECTIVES)}")
+        if self.ber is not None and self.tone_ber is not None:
+            raise InputError("tone_ber limits the BER of each tone, and ber the mean over all tones; give one")
         kind = MaxRateAtBer if self.objective == "rate" and self.ber is not None else _OBJECTIVES[self.objective]
         for key in filter(self._gives, ("rate", "load", *_THRESHOLD_KEYS, *_PASSED_ON)):
             if not _takes(kind, _STANDS_FOR.get(key, key)):
@@ -163,6 +172,8 @@ class ProblemSettings:
             raise InputError(f"{' and '.join(given)} each say what SNR a level needs; give one")
         if self.snr_gap_db is not None:
             return {"snr_gap_db": _by_level(self.snr_gap_db, "snr_gap_db", "9.8 or 2:9.8,4:8.5")}
+        if self.tone_ber is not None:
+            table = required_snr_db(self.tone_ber, levels, self.constellation or "rectangular")
         return {"required_snr_db": self._profile().required_snr_db if table is None else table}
 
     def _rate(self, channel: Channel, levels: tuple[int, ...], modem_rate: int | None) -> float:

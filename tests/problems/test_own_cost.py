@@ -13,7 +13,7 @@ from cases import EVEN, UNEVEN, small_case
 from optload.testing import brute_force
 
 PricedPower = runpy.run_path(Path(__file__).parents[2] / "examples/priced_power.py")["PricedPower"]
-EXACT = ["dp", "auto"]
+EXACT = ["dp", "auto", "milp"]
 
 
 class Tabled(ol.Problem):
