@@ -67,8 +67,8 @@ def test_a_missing_back_end_is_named(solver):
 class BetweenCorners(Backend):
     """Answers its first model with half of each level on each tone."""
 
-    def solves(self, model):
-        solved = super().solves(model)
+    def solves(self, model, **options):
+        solved = super().solves(model, **options)
         if self.runs == 1:
             for variable in model._x:
                 variable.varValue = 0.5

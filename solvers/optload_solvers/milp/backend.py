@@ -47,12 +47,15 @@ class Backend:
             raise OutOfTime
         return seconds
 
-    def solves(self, model: Model) -> bool:
-        """True once `model` is solved to optimality, False if it is infeasible."""
+    def solves(self, model: Model, *, presolve: bool = False) -> bool:
+        """True once `model` is solved to optimality, False if it is infeasible.
+
+        HiGHS's presolve is off unless asked for. It saves no time on a count model, and in 1.8 gets some wrong.
+        """
         seconds = self.seconds_left()
         self.runs += 1
         try:
-            result = model.lp.solve(self._solver(seconds))
+            result = model.lp.solve(self._solver(seconds, presolve))
         except pulp.PulpSolverError as error:
             raise SolverError(f"the MILP back end failed: {error}") from error
 
@@ -72,19 +75,21 @@ class Backend:
             raise SolverError("the MILP back end stopped early without a proof; try another backend, or dp")
         raise OutOfTime(model.bits() if found else None, -math.inf if bound is None else bound)
 
-    def optimum(self, model: Model) -> Ints | None:
+    def optimum(self, model: Model, *, presolve: bool = False) -> Ints | None:
         """The optimal allocation of a model whose variables are integers, or None if it is infeasible."""
-        if not self.solves(model):
+        if not self.solves(model, presolve=presolve):
             return None
         if (bits := model.bits()) is None:
             raise SolverError("the back end returned fractions, so it is no MILP solver; use HiGHS")
         return bits
 
-    def _solver(self, seconds: float) -> Any:
+    def _solver(self, seconds: float, presolve: bool) -> Any:
         wanted = {"msg": False, "gapRel": 0, "gapAbs": 0, "timeLimit": seconds if seconds < math.inf else None}
         accepted = inspect.signature(self._kind).parameters
         options = {key: value for key, value in wanted.items() if key in accepted}
-        return self._kind(**options, **(_highs_options() if self._kind is pulp.HiGHS else {}))
+        if self._kind is pulp.HiGHS:
+            return self._kind(**options, **_highs_options(), presolve="on" if presolve else "off")
+        return self._kind(**options)
 
 
 def expected(bits: Ints | None) -> Ints:
@@ -105,13 +110,12 @@ def _find(name: str) -> Any:
 
 
 @cache
-def _highs_options() -> dict[str, float | str]:
+def _highs_options() -> dict[str, float]:
     """Those of our options that the installed HiGHS has, since PuLP 4 refuses any other."""
     import highspy
 
-    wanted: dict[str, float | str] = {
+    wanted = {
         "mip_feasibility_tolerance": 1e-9,
         "mip_heuristic_run_feasibility_jump": False,  # new in 1.11; its 10 ms is longer than most models take
-        "presolve": "off",  # it saves no time here, and that of HiGHS 1.8 gets some count models wrong
     }
     return {option: value for option, value in wanted.items() if hasattr(highspy.HighsOptions, option)}

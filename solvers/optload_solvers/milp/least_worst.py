@@ -81,8 +81,8 @@ class LeastWorst(Search):
             for cost in [*model.totals_by_kind(costs), *([model.total(np.asarray(shares))] if problem.budget else [])]:
                 model.lp += cost <= worst
             model.lp.setObjective(1 * worst)
-            try:
-                self.offer(expected(self.backend.optimum(model)))
+            try:  # without its presolve, HiGHS overruns the time limit by far on thousands of tones
+                self.offer(expected(self.backend.optimum(model, presolve=True)))
             except OutOfTime as stop:
                 self._raise_floor((stop.bound / SCALE - 1e-6) * scaled_to)
                 raise
