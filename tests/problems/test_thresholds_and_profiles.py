@@ -70,13 +70,14 @@ def test_the_low_pass_channel_at_a_ber_on_each_tone():
 @pytest.mark.parametrize("solver", ["auto", "dp", "milp"])
 def test_the_ber_problems_use_the_cross(solver):
     channel, levels = ol.Channel.from_db([19, 24.5, 12]), range(9)
-    for kind, target in [(ol.MinBer, 15), (ol.MaxRateAtBer, 2.5e-3)]:
+    for kind, target in [(ol.MinBer, 15), (ol.MaxRateAtBer, 4e-3)]:
         cross = kind(channel, target, levels=levels, constellation="cross")
         solution = ol.solve(cross, solver)
         assert solution.objective == pytest.approx(brute_force(cross).objective)
         errors = solution.bits * ol.qam_ber(solution.bits, channel.snr, constellation="cross")
         assert solution.ber == pytest.approx(errors.sum() / solution.rate)
-        assert cross.loss(solution.bits) < cross.loss(ol.solve(kind(channel, target, levels=levels)).bits)
+        rectangular = kind(channel, target, levels=levels)
+        assert cross.loss(solution.bits) < rectangular.loss(ol.solve(rectangular).bits)
 
 
 def test_every_problem_reports_the_ber_of_its_constellation():
