@@ -72,7 +72,7 @@ def label_grid(bits: int) -> Ints:
 
 
 def _bits_between_neighbours(labels: Ints) -> int:
-    """The sum over all pairs. Smith's product of two means differs from it by up to 1 %."""
+    """The sum over all pairs. Smith's product of two means differs from it by 1.1 % at most."""
     first, second = np.hstack([labels[:-1], labels.T[:-1]]), np.hstack([labels[1:], labels.T[1:]])
     return int(np.bitwise_count(first ^ second)[(first >= 0) & (second >= 0)].sum())
 
@@ -130,12 +130,11 @@ def _integral(borders: _Borders, x: Floats) -> Floats:
     nodes, weights = np.polynomial.legendre.leggauss(_NODES)
     half = np.diff(cuts)[:, None] / 2
     t, dt = (cuts[:-1, None] + half * (nodes + 1)).ravel(), (half * weights).ravel()
-    h = borders.distances[:, None]
-    terms = borders.jumps[:, np.searchsorted(borders.starts, t) - 1] * dt * h / (h**2 + t**2)
-    along, across = _decay(np.outer(t**2, x**2)), _decay((h**2 - 1) * x**2)
-    return (across * (terms @ along)).sum(axis=0) / (2 * math.pi)
-
-
-def _decay(exponent: Floats) -> Floats:
-    """exp(−exponent), kept clear of subnormal numbers, which are slow."""
-    return np.exp(-np.minimum(exponent, 200))
+    h = borders.distances
+    terms = borders.jumps[:, np.searchsorted(borders.starts, t) - 1] * dt * (h[:, None] / np.add.outer(h**2, t**2))
+    totals = np.empty_like(x)
+    for index, scale in enumerate(x):
+        across = np.exp((1 - h[(h - 1) * scale < NEGLIGIBLE] ** 2) * scale**2)
+        along = np.exp(-((t[t * scale < NEGLIGIBLE] * scale) ** 2))
+        totals[index] = across @ np.einsum("ht,t", terms[: across.size, : along.size], along)
+    return totals / (2 * math.pi)
