@@ -4,16 +4,37 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optload._values import Floats, Ints, number, whole
+from optload._values import number, whole
 from optload.errors import InputError
+from optload.link.modem import CROSS_LEVELS, CrossTones, RectangularTones
 from optload.solving.solution import Solution
 
 _BLOCK = 1 << 18  # most noise samples held at once
+_NO_SIGNAL = 1e-20  # stands for an SNR of 0, so that the noise stays finite beside the points
 
 
 @dataclass(frozen=True)
 class Simulation:
-    """A measured BER, `errors` / `bits_sent`, with its confidence interval from `low` to `high`."""
+    """A BER that `simulate` measured, with its confidence interval.
+
+    Attributes
+    ----------
+    ber
+        `errors` / `bits_sent`.
+    low, high
+        The ends of the confidence interval of the true BER. With no errors, `high` is still an upper limit.
+    errors
+        The bits that were received wrong.
+    bits_sent
+        The multicarrier symbols that were sent, times the rate.
+
+    Examples
+    --------
+    >>> import optload as ol
+    >>> measured = ol.simulate(ol.solve(ol.MinBer(ol.Channel.from_db([60]), rate=2)), symbols=500)
+    >>> measured.errors, measured.bits_sent, round(measured.high, 4)
+    (0, 1000, 0.0037)
+    """
 
     ber: float
     low: float
@@ -23,7 +44,40 @@ class Simulation:
 
 
 def simulate(solution: Solution, symbols: int = 10_000, *, seed: int = 0, confidence: float = 0.95) -> Simulation:
-    """Send `symbols` multicarrier symbols of Gray-mapped QAM through Gaussian noise, and count wrong bits."""
+    """Send random QAM symbols through Gaussian noise, decide on the nearest point, and count the wrong bits.
+
+    Each tone sends the solution's bits at its power, in the constellation of its problem, without coding.
+
+    Parameters
+    ----------
+    solution
+        What `solve` or `score` returned. A loaded tone with no power gets half of its bits wrong.
+    symbols
+        How many multicarrier symbols to send, at least 2. Default: 10,000.
+    seed
+        Of the data and the noise. The same seed gives the same result. Default: 0.
+    confidence
+        The probability that the interval holds the true BER, from 0.5 to just under 1. The interval is Clopper and
+        Pearson's, widened when errors come in bursts. Default: 0.95.
+
+    Returns
+    -------
+    Simulation
+        The measured BER and its interval.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid, or the solution carries no bits.
+
+    Examples
+    --------
+    >>> import optload as ol
+    >>> solution = ol.solve(ol.MinBer(ol.Channel.from_db([24, 18, 9]), rate=14, constellation="cross"))
+    >>> measured = ol.simulate(solution, symbols=50_000, confidence=0.999)
+    >>> measured.low < solution.ber < measured.high
+    True
+    """
     if not isinstance(solution, Solution):
         raise InputError("simulate takes a Solution; make one from your own bits with score(problem, bits)")
     if not solution.rate:
@@ -31,14 +85,12 @@ def simulate(solution: Solution, symbols: int = 10_000, *, seed: int = 0, confid
     symbols = whole(symbols, "symbols", 2)
     confidence = number(confidence, "confidence", 0.5, 1 - 1e-12)
     rng = np.random.default_rng(whole(seed, "seed"))
-    points, deviation = _axes(solution)
+    groups = _tones_by_shape(solution)
 
     errors = squares = 0
-    block = max(1, _BLOCK // points.size)
+    block = max(1, _BLOCK // (2 * int(np.count_nonzero(solution.bits))))
     for start in range(0, symbols, block):
-        sent = rng.integers(points, size=(min(block, symbols - start), points.size))
-        heard = np.clip(np.rint(sent + deviation * rng.standard_normal(sent.shape)), 0, points - 1)
-        wrong = np.bitwise_count(_gray(sent) ^ _gray(heard.astype(np.int64))).sum(axis=1, dtype=np.int64)
+        wrong = np.sum([group.wrong_bits(min(block, symbols - start), rng) for group in groups], axis=0)
         errors, squares = errors + int(wrong.sum()), squares + int(wrong @ wrong)
 
     bits_sent = symbols * solution.rate
@@ -47,17 +99,14 @@ def simulate(solution: Solution, symbols: int = 10_000, *, seed: int = 0, confid
     return Simulation(errors / bits_sent, low, high, errors, bits_sent)
 
 
-def _axes(solution: Solution) -> tuple[Ints, Floats]:
-    """The points on each axis of each loaded tone, and the noise on that axis for points 1 apart."""
-    loaded = solution.bits > 0
-    bits, snr = solution.bits[loaded], (solution.power * solution.problem.channel.snr)[loaded]
-    points = 2 ** np.stack([bits // 2, bits - bits // 2])
-    energy = ((points**2 - 1) / 12).sum(axis=0)
-    return points.ravel(), np.tile(np.sqrt(energy / snr / 2), 2)
-
-
-def _gray(index: Ints) -> Ints:
-    return index ^ (index >> 1)
+def _tones_by_shape(solution: Solution) -> list[RectangularTones | CrossTones]:
+    bits = solution.bits
+    with np.errstate(over="ignore"):
+        snr = np.maximum(solution.power * solution.problem.channel.snr, _NO_SIGNAL)
+    crossed = np.isin(bits, CROSS_LEVELS) & (solution.problem.constellation == "cross")
+    plain = (bits > 0) & ~crossed
+    crosses = [CrossTones(level, snr[bits == level]) for level in np.unique(bits[crossed]).tolist()]
+    return [RectangularTones(bits[plain], snr[plain]), *crosses]
 
 
 def _interval(errors: int, bits: int, variance: float, confidence: float) -> tuple[float, float]:

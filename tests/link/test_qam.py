@@ -1,4 +1,4 @@
-"""The BER formula, the SNR gap and the simulator."""
+"""The BER of rectangular QAM, and the SNR gap."""
 
 import math
 
@@ -45,23 +45,3 @@ def test_the_gap_gives_its_error_rate():
     gap = 10 ** (ol.snr_gap_for(1e-7) / 10)
     assert math.erfc(math.sqrt(1.5 * gap)) == pytest.approx(1e-7)
     assert ol.snr_gap_for(1e-7, coding_gain_db=4) == pytest.approx(ol.snr_gap_for(1e-7) - 4)
-
-
-@pytest.mark.parametrize("offset_db", [0, -15])
-def test_simulated_ber_agrees_with_the_formula(offset_db):
-    channel = ol.Channel.from_db(np.array([5, 9, 13, 15, 20, 25, 33, 3]) + offset_db)
-    solution = ol.score(ol.MinBer(channel, 32, mask=1.2), [1, 2, 3, 4, 5, 7, 10, 0])
-    measured = ol.simulate(solution, 200_000, seed=1)
-    assert measured.low < solution.ber < measured.high < 1.06 * measured.low
-    assert measured == ol.simulate(solution, 200_000, seed=1)
-
-
-def test_the_interval_covers_as_often_as_it_says():
-    solution = ol.score(ol.MinBer(ol.Channel([3.0]), 9), [9])  # noise that flips several bits at once
-    runs = [ol.simulate(solution, 300, seed=seed) for seed in range(400)]
-    assert np.mean([run.low < solution.ber < run.high for run in runs]) > 0.92
-
-
-def test_no_errors_still_gives_an_upper_limit():
-    measured = ol.simulate(ol.solve(ol.MinBer(ol.Channel([1e6]), 2)), 500)
-    assert (measured.errors, measured.low, measured.high) == (0, 0, pytest.approx(3.68e-3, rel=0.01))
