@@ -1,7 +1,5 @@
 """The arguments and flags that several commands share."""
 
-import difflib
-import glob
 import os
 import re
 from dataclasses import fields
@@ -35,10 +33,20 @@ def named_files(*names: str) -> list[str]:
         if name == "-" or os.path.exists(name):
             files.append(name)
         elif name.startswith("-"):  # to take - for a file, the parser has to pass on every flag that it does not know
-            known = map(flag_of, (*_OWN_FLAGS, *(field.name for field in (*fields(AS_IS), *fields(DEFAULT_PROBLEM)))))
-            close = difflib.get_close_matches(name, list(known), n=1)
-            advice = f"did you mean {close[0]}?" if close and close[0] != name else "see --help for this command"
-            raise InputError(f"unknown option {name}; {advice}")
+            raise _unknown_flag(name.partition("=")[0])
+        elif re.search(r"[*?]", name):
+            import glob
+
+            files += sorted(glob.glob(name)) or [name]
         else:
-            files += (re.search(r"[*?]", name) and sorted(glob.glob(name))) or [name]
+            files.append(name)
     return files
+
+
+def _unknown_flag(flag: str) -> InputError:
+    import difflib
+
+    known = map(flag_of, (*_OWN_FLAGS, *(field.name for field in (*fields(AS_IS), *fields(DEFAULT_PROBLEM)))))
+    close = difflib.get_close_matches(flag, list(known), n=1)
+    advice = f"did you mean {close[0]}?" if close and close[0] != flag else "see --help for this command"
+    return InputError(f"unknown option {flag}; {advice}")
