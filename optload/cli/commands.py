@@ -1,12 +1,14 @@
 """The commands that solve, compare and inspect. Their signatures and docstrings are their flags and help."""
 
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated, Any
 
 from cyclopts import Parameter
 
 import optload
-from optload.cli import summaries
+from optload.cli import hints, solution_text, summaries
 from optload.cli.arguments import AS_IS, DEFAULT_PROBLEM, File, Json, MoreFiles, Posing, Reading, named_files
 from optload.cli.inputs import all_inputs, pose, read_inputs
 from optload.cli.notices import notice
@@ -17,6 +19,7 @@ from optload.formats.capture import Capture
 from optload.formats.read import read_capture
 from optload.output.records import comparison_record, solution_record, strict_json
 from optload.problems.problem import Problem
+from optload.problems.settings import ProblemSettings
 from optload.solving.lineup import default_solvers
 from optload.solving.registry import get_solver
 from optload.solving.solution import Solution
@@ -54,10 +57,10 @@ def solve(
     capture, posing = read_inputs(files, reading, posing)
     solution = run_named(pose(capture, posing), name, options)
     if solution.margin_db < 0 and solution.problem.form is optload.Form.LEAST_WORST:
-        notice("the margin is negative, so the channel cannot carry this rate at this SNR gap")
+        notice("the margin is negative, so the channel cannot carry this rate at the SNR that its levels need")
+    _give_hints(solution, posing)
     symbol_rate = posing.symbols_per_second(capture.channel)
-    speed = {"gross_mbps": solution.rate * symbol_rate / 1e6} if symbol_rate else {}
-    result = strict_json(speed | solution_record(solution)) if json else summaries.solution_text(solution, symbol_rate)
+    result = strict_json(solution_record(solution, symbol_rate)) if json else solution_text.solved(solution, posing)
     write_targets(output, plot, solution, lambda: _figure(solution, capture, files))
     print(result)
 
@@ -92,13 +95,16 @@ def compare(
     check_targets(output, plot, all_inputs(files, posing, solver or []))
     capture, posing = read_inputs(files, reading, posing)
     problem = pose(capture, posing)
-    comparison = optload.compare(problem, labelled_solvers(solver or default_solvers(problem), option or []))
+    with redirect_stdout(sys.stderr):
+        comparison = optload.compare(problem, labelled_solvers(solver or default_solvers(problem), option or []))
     best = min((row.solution for row in comparison if row.solution), key=lambda found: found._loss, default=None)
     if best:
-        write_targets(output, plot, best, comparison.plot)
+        _give_hints(best, posing)
         if symbol_rate := posing.symbols_per_second(capture.channel):
-            notice(f"the rate is {summaries.rate_text(best.rate, symbol_rate)}")
-    print(strict_json(comparison_record(comparison)) if json else comparison)
+            notice(f"the rate is {solution_text.rate_text(best.rate, symbol_rate)}")
+        write_targets(output, plot, best, comparison.plot)
+    segments = solution_text.segments_text(best) if best else ""
+    print(strict_json(comparison_record(comparison)) if json else f"{comparison}{segments}")
     return 0 if best else 1
 
 
@@ -116,11 +122,17 @@ def solvers(*, json: Json = False) -> None:
 
 def run_named(problem: Problem, name: str, options: dict[str, Any]) -> Solution:
     try:
-        return run_solver(problem, get_solver(name, **options), name)
+        with redirect_stdout(sys.stderr):  # what a user's solver prints must not spoil the result
+            return run_solver(problem, get_solver(name, **options), name)
     except OptloadError:
         raise
     except Exception as error:  # a plugin's fault
         raise SolverError(f"{name} failed with {crash_report(error)}") from error
+
+
+def _give_hints(solution: Solution, posing: ProblemSettings) -> None:
+    for note in (*hints.on_mask(solution, posing), *hints.on_shaping(solution, posing)):
+        notice(note)
 
 
 def _figure(solution: Solution, capture: Capture, files: list[str]) -> Any:

@@ -14,12 +14,13 @@ from optload.formats.named import column_called, named_columns, real_values
 from optload.formats.read import read_capture
 from optload.problems.problem import Problem
 from optload.problems.settings import ProblemSettings
+from optload.solving.solver_files import IN_FILE
 
 
 def all_inputs(files: list[str], posing: ProblemSettings, solvers: Iterable[str]) -> list[str]:
     """Every file that a command will read."""
     tables = [name for name in (posing.required_snr_db, posing.mask) if isinstance(name, str) and os.path.isfile(name)]
-    code = [found[1] for spec in solvers if (found := re.match(r"(.+?\.py):", spec))]
+    code = [found["path"] for spec in solvers for part in (spec, *spec.split(",")) if (found := IN_FILE.match(part))]
     if files.count("-") > 1:
         raise InputError("standard input can be read only once; give - for one file at most")
     return [*files, *tables, *code]

@@ -1,18 +1,13 @@
-"""What the commands say about a capture, a solution and the installed solvers."""
+"""What the commands say about a capture and the installed solvers."""
 
 from inspect import Parameter
 from typing import Any
 
-import numpy as np
-
-from optload._values import Ints
 from optload.errors import OptloadError
 from optload.formats.capture import Capture
-from optload.problems.thresholds import SnrGap
 from optload.solving.registry import entry_in_use, get_solver, option_defaults, package_of, registrations, solver_class
-from optload.solving.solution import Solution
 from optload.text.escape import printable
-from optload.text.tables import ber_figure, facts, figure, stages, table
+from optload.text.tables import facts, table
 
 
 def capture_record(capture: Capture) -> dict[str, Any]:
@@ -46,42 +41,6 @@ def capture_text(capture: Capture) -> str:
     if capture.modem_rate is not None:
         pairs["modem"] = f"{capture.modem_rate} bits a symbol on the measured tones"
     return "\n".join([facts(pairs), *(f"note: {printable(note)}" for note in capture.notes)])
-
-
-def rate_text(rate: int, symbol_rate: float | None) -> str:
-    speed = f", {rate * symbol_rate / 1e6:.6g} Mbit/s gross of coding and framing" if symbol_rate else ""
-    return f"{rate} bits a symbol{speed}"
-
-
-def solution_text(solution: Solution, symbol_rate: float | None) -> str:
-    goal, loaded = solution.problem._goal, np.count_nonzero(solution.bits)
-    pairs = {
-        "solver": solution.solver,
-        "status": solution.status,
-        "rate": rate_text(solution.rate, symbol_rate),
-        "margin": f"{figure(solution.margin_db, '.4f')} dB over {_gap_text(solution.problem.snr_gap_db)}",
-        "BER": f"{ber_figure(solution.log10_ber)} for uncoded QAM",
-        "power": f"{solution.total_power:.6g} in all, on {loaded} of {solution.bits.size} tones",
-        "bound": ""
-        if solution.bound in (None, solution.objective)
-        else f"{solution.bound:{goal.style}} on the {goal.label}",
-        "iterations": stages(solution.iterations),
-        "time": f"{solution.seconds * 1e3:.3g} ms",
-        "bits": _bits_text(solution.bits),
-    }
-    return facts({name: value for name, value in pairs.items() if value})
-
-
-def _gap_text(snr_gap_db: SnrGap) -> str:
-    if not isinstance(snr_gap_db, float):
-        return "each level's own SNR gap"
-    return f"an SNR gap of {snr_gap_db:g} dB" + ("" if snr_gap_db else ", that is, over capacity; see --snr-gap-db")
-
-
-def _bits_text(bits: Ints) -> str:
-    if bits.size <= 32:
-        return " ".join(map(str, bits))
-    return ", ".join(f"{count} x {level}" for level, count in enumerate(np.bincount(bits)) if count) + " (tones x bits)"
 
 
 def solver_records() -> list[dict[str, Any]]:

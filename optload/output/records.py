@@ -8,9 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from optload.problems import given_power
+from optload.problems.form import Form
+from optload.problems.runs import segments_of
 from optload.solving.comparison import Comparison, Row
 from optload.solving.solution import Solution
 
+_ROUNDING = 1e-10  # a smaller gap comes from the arithmetic
 _SOLUTION_FIELDS = (
     *("solver", "status", "rate", "margin_db", "ber", "log10_ber", "total_power", "bound"),
     *("iterations", "seconds", "bits", "power", "relaxed_bits"),
@@ -22,19 +26,65 @@ def strict_json(value: object, indent: int | None = None) -> str:
     return json.dumps(_finite(value), allow_nan=False, indent=indent)
 
 
-def solution_record(solution: Solution) -> dict[str, Any]:
-    return {name: getattr(solution, name) for name in _SOLUTION_FIELDS}
+def solution_record(solution: Solution, symbol_rate: float | None = None) -> dict[str, Any]:
+    record = {"gross_mbps": solution.rate * symbol_rate / 1e6} if symbol_rate else {}
+    record |= {name: getattr(solution, name) for name in _SOLUTION_FIELDS}
+    return record | {"worst_tone_ber": 10 ** worst_log10_ber(solution)} | _segments_if_any(solution)
+
+
+def gap_record(comparison: Comparison) -> dict[str, Any]:
+    """The first row of two, measured against the second. The shares of a ratio multiply, and other shares add."""
+    answer, best = comparison
+    gaps = dict.fromkeys(("gap", "gap_of_bits", "gap_of_powers"))
+    if answer.gap is not None and answer.gap_of_bits is not None:
+        no_gap = float(comparison.gap_unit == "ratio")
+        of_powers = answer.gap / answer.gap_of_bits if no_gap else answer.gap - answer.gap_of_bits
+        if answer.gap == answer.gap_of_bits:  # even if both are infinite
+            of_powers = no_gap
+        shares = zip(gaps, (answer.gap, answer.gap_of_bits, of_powers), strict=True)
+        gaps = {name: no_gap if abs(gap - no_gap) < _ROUNDING else gap for name, gap in shares}
+    optimum = best.objective if comparison.reference_kind == "optimum" else None
+    return {"objective": comparison.problem._goal.field, "optimum": optimum, **gaps, "gap_unit": comparison.gap_unit}
+
+
+def segment_records(solution: Solution) -> list[dict[str, Any]]:
+    """The segments with their frequencies, if the problem limits them or has groups."""
+    problem, hertz = solution.problem, solution.problem.channel.frequency_hz
+    if problem.form is not Form.MOST_RATE_IN_RUNS:
+        return []
+    by_position = segments_of(solution.bits, problem.usable, np.arange(solution.bits.size))
+    return [
+        run._asdict() | {f"{end}_hz": None if hertz is None else hertz[getattr(at, end)] for end in ("first", "last")}
+        for run, at in zip(solution.segments, by_position, strict=True)
+    ]
+
+
+def worst_log10_ber(solution: Solution) -> float:
+    """Of the tone with the highest BER, which is the weakest tone of one of the levels."""
+    bits, received = solution.bits, given_power.received_snr(solution.problem, solution.power)
+    worst = -math.inf
+    for level in np.flatnonzero(np.bincount(bits)[1:]) + 1:
+        alone = np.zeros_like(bits)
+        alone[np.argmin(np.where(bits == level, received, np.inf))] = level
+        worst = max(worst, given_power.log10_ber(solution.problem, alone, solution.power))
+    return worst
 
 
 def comparison_record(comparison: Comparison) -> dict[str, Any]:
     names = [field.name for field in fields(Row) if field.name != "solution"]
     scores = ("rate", "margin_db", "ber", "log10_ber", "total_power")
     rows = [
-        {name: getattr(row, name) for name in names} | {name: getattr(row.solution, name, None) for name in scores}
+        {name: getattr(row, name) for name in names}
+        | {name: getattr(row.solution, name, None) for name in scores}
+        | _segments_if_any(row.solution)
         for row in comparison
     ]
     about = {name: getattr(comparison, name) for name in ("reference", "reference_kind", "gap_unit")}
     return {"objective": comparison.problem._goal.field, **about, "rows": rows}
+
+
+def _segments_if_any(solution: Solution | None) -> dict[str, Any]:
+    return {"segments": records} if solution and (records := segment_records(solution)) else {}
 
 
 def _finite(value: Any) -> Any:

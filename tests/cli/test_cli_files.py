@@ -81,3 +81,12 @@ def test_the_mask_may_be_a_file(cli, captures, write):
     flags = [captures[0], "--objective", "rate", "--json", "--mask"]
     assert cli("solve", *flags, write("tone,mask\n0,inf\n1,0\n")).json["bits"] == [15, 0]
     assert "no linear mask" in cli("solve", *flags, write("mask_db\n3\n0\n")).err
+
+
+def test_a_solvers_file_is_kept_and_its_prints_stay_out_of_the_result(cli, captures, write):
+    code = write("def load(problem):\n    print('debug')\n    return [3, 1]\n", "mine.py")
+    for command, solver in (("solve", f"{code}:load"), ("compare", f"auto,{code}:load")):
+        flags = [command, captures[0], "--rate", 4, "--solver", solver]
+        result = cli(*flags, "--json")
+        assert result.json and "debug" in result.err
+        assert "must be different files" in cli(*flags, "--output", code).err

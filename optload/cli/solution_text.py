@@ -1,0 +1,129 @@
+"""A solution in words, for the terminal."""
+
+import numpy as np
+
+from optload._values import Ints
+from optload.output.records import gap_record, segment_records, worst_log10_ber
+from optload.problems.goal import BER
+from optload.problems.problem import Problem
+from optload.problems.settings import ProblemSettings
+from optload.solving.comparison import Comparison
+from optload.solving.solution import Solution
+from optload.text.tables import ber_figure, facts, figure, stages, table
+
+_OBJECTIVES = {
+    "margin_db": "a margin of {} dB",
+    "ber": "a mean BER of {}",
+    "rate": "{} bits a symbol",
+    "total_power": "a total power of {}",
+}
+
+
+def solved(solution: Solution, posing: ProblemSettings) -> str:
+    goal = solution.problem._goal
+    pairs = {
+        "solver": solution.solver,
+        "status": solution.status,
+        **_scores(solution, posing),
+        "bound": ""
+        if solution.bound in (None, solution.objective)
+        else f"{solution.bound:{goal.style}} on the {goal.label}",
+        "iterations": stages(solution.iterations),
+        "time": f"spent in the solver: {solution.seconds * 1e3:.3g} ms",
+        "bits": _bits_text(solution.bits),
+    }
+    return facts({name: value for name, value in pairs.items() if value}) + segments_text(solution)
+
+
+def scored(comparison: Comparison, posing: ProblemSettings) -> str:
+    """The first row is the user's answer, and the second what it is measured against."""
+    answer, best = (row.solution for row in comparison)
+    assert answer and best
+    goal, gaps = answer.problem._goal, gap_record(comparison)
+
+    pairs = {"objective": objective_text(answer)}
+    if comparison.reference_kind == "optimum":
+        pairs["optimum"] = f"{objective_text(best)}, proven by {best.solver}"
+    elif comparison.reference_kind:
+        pairs["bound"] = f"{figure(best.bound, goal.style)} on the {goal.label}, from {best.solver}"
+    if gaps["gap"] is not None:
+        style, unit = {"dB": (".4f", " dB"), "bits": (".8g", " bits"), "ratio": (".5g", " times the BER")}[
+            goal.gap_unit
+        ]
+        whole, of_bits, of_powers = (figure(gaps[key], style) for key in ("gap", "gap_of_bits", "gap_of_powers"))
+        split = f"{of_bits} from the bits and {of_powers} from the powers"
+        pairs["gap"] = f"{whole}{unit}: {split if answer._given_power is not None else 'the bits get the best powers'}"
+    pairs |= _scores(answer, posing)
+    pairs["bits"] = _bits_text(answer.bits)
+    pairs["differs"] = f"on {np.count_nonzero(answer.bits != best.bits)} tones from the bits of {best.solver}"
+    return facts(pairs) + segments_text(answer)
+
+
+def objective_text(solution: Solution) -> str:
+    goal = solution.problem._goal
+    value = ber_figure(solution.log10_ber) if goal is BER else figure(solution.objective, goal.style)
+    return _OBJECTIVES[goal.field].format(value)
+
+
+def rate_text(rate: int, symbol_rate: float | None) -> str:
+    speed = f", {rate * symbol_rate / 1e6:.6g} Mbit/s gross of coding and framing" if symbol_rate else ""
+    return f"{rate} bits a symbol{speed}"
+
+
+def segments_text(solution: Solution) -> str:
+    """A table to follow other text, if the problem limits the segments or has groups; else nothing."""
+    records = segment_records(solution)
+    if not records:
+        return ""
+    headings = ["segment", "first tone", "last tone", "bits"]
+    rows = [[number, run["first"], run["last"], run["bits"]] for number, run in enumerate(records, 1)]
+    if records[0]["first_hz"] is not None:
+        headings += ["from (MHz)", "to (MHz)"]
+        for row, run in zip(rows, records, strict=True):
+            row += [f"{run[end] / 1e6:.10g}" for end in ("first_hz", "last_hz")]
+    return "\n\n" + table(headings, rows, right=range(len(headings)))
+
+
+def _scores(solution: Solution, posing: ProblemSettings) -> dict[str, str]:
+    problem, loaded = solution.problem, np.count_nonzero(solution.bits)
+    mean, worst = ber_figure(solution.log10_ber), ber_figure(worst_log10_ber(solution))
+    pairs = {
+        "rate": rate_text(solution.rate, posing.symbols_per_second(problem.channel)),
+        "margin": f"{figure(solution.margin_db, '.4f')} dB over {_yardstick(problem, posing)}",
+        "BER": f"{mean} mean, {worst} on the worst tone, for uncoded {problem.constellation} QAM",
+        "power": f"{solution.total_power:.6g} in all, on {loaded} of {solution.bits.size} tones{_shape(solution)}",
+    }
+    if posing.ber is not None:
+        pairs["target"] = f"a mean BER of {posing.ber:g}, which single tones may pass; --tone-ber limits each tone"
+    elif posing.tone_ber is not None:
+        pairs["target"] = f"a BER of {posing.tone_ber:g} on each tone; --ber limits only the mean"
+    return pairs
+
+
+def _yardstick(problem: Problem, posing: ProblemSettings) -> str:
+    """What the margin is measured over."""
+    if posing.tone_ber is not None:
+        return f"the SNR that gives each tone a BER of {posing.tone_ber:g}"
+    if problem.required_snr_db is not None:
+        return "the table of required SNR" + ("" if posing.required_snr_db else f" of the profile {posing.profile}")
+    if not isinstance(gap_db := problem.snr_gap_db, float):
+        return "each level's own SNR gap"
+    remedy = "; see --snr-gap-db" if problem.cost == "power" else ""
+    return f"an SNR gap of {gap_db:g} dB" + ("" if gap_db else f", that is, over capacity{remedy}")
+
+
+def _shape(solution: Solution) -> str:
+    loaded = solution.bits > 0
+    if not loaded.any():
+        return ""
+    power = solution.power[loaded]
+    if np.allclose(power, power[0], rtol=1e-6, atol=0):
+        return f", flat at {power[0]:.4g}"
+    at_mask = np.allclose(power, np.broadcast_to(solution.problem.mask, loaded.shape)[loaded], rtol=1e-6, atol=0)
+    return ", each at its mask" if at_mask else f", shaped from {power.min():.4g} to {power.max():.4g}"
+
+
+def _bits_text(bits: Ints) -> str:
+    if bits.size <= 32:
+        return " ".join(map(str, bits))
+    return ", ".join(f"{count} x {level}" for level, count in enumerate(np.bincount(bits)) if count) + " (tones x bits)"
