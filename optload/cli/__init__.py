@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from cyclopts import App, CycloptsError, Parameter
 
-from optload.cli import commands, studies
+from optload.cli import commands, scoring, studies
 from optload.errors import InputError, OptloadError
 from optload.text.escape import printable
 
@@ -28,7 +28,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         result_action="return_int_as_exit_code_else_zero",
         suppress_keyboard_interrupt=False,
     )
-    for command in (commands.solve, commands.compare, commands.inspect, commands.solvers, *studies.COMMANDS):
+    for command in (
+        commands.solve,
+        commands.compare,
+        scoring.score,
+        commands.inspect,
+        commands.solvers,
+        *studies.COMMANDS,
+    ):
         app.command(command)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -1,0 +1,141 @@
+"""The command that judges someone's allocation. Its signature and docstring are its flags and help."""
+
+import re
+from typing import Annotated
+
+import numpy as np
+from cyclopts import Parameter
+
+import optload
+from optload._values import Ints
+from optload.channels.channel import Channel, tone_numbers
+from optload.cli import hints, solution_text
+from optload.cli.admitting import advice, judge
+from optload.cli.arguments import AS_IS, DEFAULT_PROBLEM, File, Json, MoreFiles, Posing, Reading, named_files
+from optload.cli.commands import run_named
+from optload.cli.inputs import all_inputs, read_inputs
+from optload.cli.notices import notice
+from optload.cli.solver_specs import parse_spec
+from optload.cli.targets import check_targets, write_targets
+from optload.errors import InfeasibleError, InputError
+from optload.formats.allocation import Allocation, read_allocation
+from optload.formats.file import naming
+from optload.output.records import gap_record, solution_record, strict_json
+from optload.problems.settings import ProblemSettings
+from optload.solving.solution import Solution
+
+
+def score(
+    file: File,
+    /,
+    *more_files: MoreFiles,
+    allocation: Annotated[str, Parameter(allow_leading_hyphen=True)],
+    solver: str = "auto",
+    option: list[str] | None = None,
+    json: Json = False,
+    output: str | None = None,
+    plot: str | None = None,
+    posing: Posing = DEFAULT_PROBLEM,
+    reading: Reading = AS_IS,
+) -> None:
+    """Measure how far your own allocation is from the optimum.
+
+    The rate is the allocation's total, unless --rate or --load sets another.
+
+    Parameters
+    ----------
+    allocation
+        A table or an array file with bits for each tone, and perhaps power or amplitude. Without these two, the bits
+        get the best powers.
+    solver
+        The solver that finds the optimum.
+    option
+        KEY=VALUE for that solver. May be repeated.
+    output
+        Write your allocation, with each tone's power and margin, to this .mat, .npz, .json or CSV file.
+    plot
+        Draw your allocation and the optimum in this .png, .pdf or .svg file.
+    """
+    files = named_files(file, *more_files)
+    check_targets(output, plot, all_inputs([*files, allocation], posing, [solver]))
+    name, options = parse_spec(solver, option or [])
+    capture, posing = read_inputs(files, reading, posing)
+    given = read_allocation(allocation)
+    with naming(allocation):
+        given = _in_order_of(capture.channel, given)
+    for note in given.notes:
+        notice(f"allocation: {note}")
+
+    answer = _admitted(posing, capture.channel, given)
+    best = run_named(answer.problem, name, options)
+    comparison = optload.compare(answer.problem, {"your allocation": answer, best.solver: best})
+    if comparison.reference_kind != "optimum":
+        notice(f"{best.solver} did not prove an optimum; for the exact gap use --solver auto or milp")
+    for note in _notes(answer, best, posing):
+        notice(note)
+
+    record = gap_record(comparison) | solution_record(answer, posing.symbols_per_second(capture.channel))
+    result = strict_json(record) if json else solution_text.scored(comparison, posing)
+    write_targets(output, plot, answer, comparison.plot)
+    print(result)
+
+
+def _notes(answer: Solution, best: Solution, posing: ProblemSettings) -> list[str]:
+    about_problem = list(hints.on_mask(best, posing)) or list(hints.on_mask(answer, posing))
+    return [*about_problem, *hints.on_shaping(answer, posing), *hints.on_given_powers(answer)]
+
+
+def _in_order_of(channel: Channel, given: Allocation) -> Allocation:
+    """The allocation with a row for each tone of the channel, in its order, and the numbers that messages use."""
+    count, tones = len(channel), given.tones
+    if given.bits.size != count:
+        raise InputError(
+            f"it has {given.bits.size} tones where the channel has {count}; give one row a tone, with 0 bits if empty"
+        )
+    if tones is None or np.array_equal(tones, tone_numbers(channel)):
+        return given._replace(tones=tone_numbers(channel))
+    remedy = "correct the numbers, or remove them to match the tones in order"
+    if np.unique(tones).size < count:
+        raise InputError(f"it lists a tone twice; {remedy}")
+    numbers = channel.tones
+    if numbers is None:
+        numbers = np.sort(tones)
+        is_count = numbers[0] in (0, 1) and numbers[-1] - numbers[0] == count - 1
+        if not is_count and (tones != numbers).any():
+            raise InputError(f"its tone numbers do not rise, and the channel has none to match them with; {remedy}")
+        note = f"the channel has no tone numbers, so tone {numbers[0]} is taken as its first"
+    elif (missing := np.setdiff1d(numbers, tones)).size or np.unique(numbers).size < count:
+        lacks = f", and it lacks tone {missing[0]}" if missing.size else ""
+        spans = f"{tones.min()} to {tones.max()}, are not the channel's, {numbers.min()} to {numbers.max()}"
+        raise InputError(f"its tone numbers, {spans}{lacks}; {remedy}")
+    else:
+        note = "its rows are matched to the channel's by their tone numbers"
+    order = np.argsort(tones)[np.searchsorted(np.sort(tones), numbers)]
+    power = None if given.power is None else given.power[order]
+    return Allocation(given.bits[order], power, numbers, [*given.notes, note])
+
+
+def _admitted(posing: ProblemSettings, channel: Channel, given: Allocation) -> Solution:
+    """The scored allocation, or else an error with each limit that it breaks and the flags that would admit it."""
+    numbers = tone_numbers(channel) if given.tones is None else given.tones
+    if given.power is not None and (bad := ~np.isfinite(given.power) | (given.power < 0)).any():
+        power, tone = given.power[bad][0], numbers[bad][0]
+        shown = "NaN or missing" if np.isnan(power) else f"negative ({power:g})" if power < 0 else "infinite"
+        raise InputError(f"the power of tone {tone} is {shown}; a tone's power is linear, finite and not negative")
+    verdict = judge(posing, channel, given.bits, given.power)
+    if verdict.solution and not verdict.broken:
+        return verdict.solution
+    for broken in verdict.broken:
+        for note in hints.on_breach(broken, posing, given.bits, given.power):
+            notice(note)
+    reasons = "; and ".join(_renumbered(broken.reason, numbers) for broken in verdict.broken)
+    raise InfeasibleError(f"the allocation is not feasible: {reasons}; {advice(posing, verdict, given.bits)}")
+
+
+def _renumbered(reason: str, numbers: Ints) -> str:
+    """A problem names tones by their positions, and the user's files may number them otherwise."""
+    return re.sub(
+        r"^tone \d+|^tones \d+ and \d+",
+        lambda tones: re.sub(r"\d+", lambda n: str(numbers[int(n[0])]), tones[0]),
+        reason,
+    )
