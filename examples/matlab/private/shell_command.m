@@ -1,0 +1,21 @@
+function command = shell_command(words, error_file, on_windows)
+%SHELL_COMMAND A command line on which each word reaches the program as it is, with standard error sent to a file.
+
+if on_windows
+    quote = @for_cmd;
+    start = 'cd . && ';  % cmd.exe would drop a quote at the very start
+else
+    quote = @(word) ['''', strrep(word, '''', '''\'''''), ''''];
+    start = '';
+end
+command = [start, strjoin(cellfun(quote, words, 'UniformOutput', false), ' '), ' 2>', quote(error_file)];
+end
+
+function word = for_cmd(word)
+if any(word == 10 | word == 13)
+    error('optload:badInput', 'Windows cannot pass a line break to a program; remove it');
+end
+word = regexprep(word, '(\\+)(?=["%]|$)', '$1$1');  % backslashes are doubled before a quote, and only there
+word = strrep(word, '"', '""');
+word = ['"', strrep(word, '%', '"^%"'), '"'];  % within quotes nothing stops %NAME% from being expanded
+end

@@ -1,0 +1,114 @@
+"""The MATLAB functions, in real Octave."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.io import loadmat, savemat
+
+import optload as ol
+
+FUNCTIONS = Path(__file__).parents[2] / "examples/matlab"
+OCTAVE = shutil.which("octave-cli")
+AWKWARD = "-a b'c\"d $HOME `e` %s;&[1]é"
+pytestmark = pytest.mark.skipif(not OCTAVE, reason="Octave is not installed; on Debian, apt-get install octave")
+
+
+@pytest.fixture
+def octave(tmp_path):
+    """Runs code on the given variables, and returns its struct `out`. Every path on the way is awkward."""
+    home = tmp_path / AWKWARD
+    (temporary := home / "temporary").mkdir(parents=True)
+    (program := home / "optload").write_text(f'#!/bin/sh\nexec "{sys.executable}" -m optload "$@"\n')
+    program.chmod(0o755)
+
+    def run(code, **variables):
+        savemat(tmp_path / "in.mat", variables)
+        script = f"addpath(getenv('FUNCTIONS')); load in.mat; {code}\nsave -v7 out.mat out"
+        given = {"FUNCTIONS": FUNCTIONS, "OPTLOAD": program, "TMPDIR": temporary, "AWKWARD": AWKWARD}
+        command = [OCTAVE, "--norc", "--no-history", "--eval", script]
+        done = subprocess.run(command, cwd=tmp_path, env=os.environ | given, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        assert not list(temporary.iterdir())
+        return loadmat(tmp_path / "out.mat", simplify_cells=True)["out"]
+
+    return run
+
+
+def test_outside_loaders_get_their_gaps(octave, shared):
+    case = json.loads((shared / "cases/outside_loaders.json").read_text())
+    out = octave(
+        """problem = {'snr_gap_db', 9.8, 'budget', 127, 'mask', Inf};
+        out.fischer = optload_score(snr_db, fischer.bits', fischer.power, problem{:});
+        out.chow = optload_score(snr_db', chow.bits, 'amplitude', sqrt(chow.power), problem{:});""",
+        snr_db=case["snr_db"],
+        **case["loaders"],
+    )
+    gaps = [[round(out[name][key], 4) for key in ("gap", "gap_of_bits")] for name in ("fischer", "chow")]
+    assert gaps == [[16.4841, 0], [0.0883, 0.0883]]
+
+
+def test_every_digit_survives_with_a_mask_on_thousands_of_tones(octave):
+    rng = np.random.default_rng(0)
+    snr_db, mask = rng.uniform(0, 50, 8000), rng.uniform(0.5, 2, 8000)
+    snr_db[5], mask[6], mask[7] = -np.inf, 0, np.inf
+    out = octave(
+        """out = optload_solve(snr_db, 'rate', int32(30000), 'mask', mask', 'budget', 1000 * pi, 'levels', 0:2:14);
+        out.shape = size(out.power);""",
+        snr_db=snr_db,
+        mask=mask,
+    )
+    problem = ol.MaxMargin(ol.Channel.from_db(snr_db), 30000, mask=mask, budget=1000 * np.pi, levels=range(0, 15, 2))
+    expected = ol.solve(problem)
+    assert (out["bits"] == expected.bits).all() and (out["power"] == expected.power).all()
+    assert (out["margin_db"], out["shape"].tolist()) == (expected.margin_db, [1, 8000])
+    assert out["notes"].startswith("1 of 8000 tones")  # and nothing on the files that carried the arrays
+
+
+def test_awkward_names_stay_names(octave, write, tmp_path):
+    write("snr_db\n30\n25\n20\n8\n", f"{AWKWARD}.csv")
+    out = octave(
+        """name = getenv('AWKWARD'); program = getenv('OPTLOAD'); setenv('OPTLOAD', 'missing');
+        out = optload_solve([name '.csv'], 'objective', 'rate', 'required_snr_db', [2 8; 6 22], 'segments', 2, ...
+            'margin_db', -1, 'flat_power', true, 'output', [name '.json'], 'executable', program);"""
+    )
+    assert [(run["first"], run["last"], run["bits"]) for run in out["segments"]] == [(0, 1, 6), (2, 3, 2)]
+    assert json.loads((tmp_path / f"{AWKWARD}.json").read_text())["bits"] == [6, 6, 2, 2]
+
+
+def test_our_errors_are_theirs_and_notes_are_warnings(octave):
+    out = octave(
+        """calls = {@() optload_score([30 20], [4 2], [1 3]), @() optload_solve([30 20], 'rate', '%d $x'), ...
+            @() optload_solve(ones(2)), @() optload_solve(1, 'rate'), @() optload_solve(1, 'executable', 'missing')};
+        for k = 1:numel(calls)
+            try, calls{k}(); catch failure, out.errors{k} = [failure.identifier ' ' failure.message]; end
+        end
+        out.dark = optload_score([30 20], [4 2], [1 0], 'budget', 5);
+        [~, out.warning] = lastwarn();"""
+    )
+    kinds = [error.split()[0].removeprefix("optload:") for error in out["errors"]]
+    assert kinds == ["notSolved", "badInput", "badInput", "badInput", "notRun"]
+    assert "tone 2 has a power of 3" in out["errors"][0] and "'%d $x'" in out["errors"][1]
+    assert (out["warning"], out["dark"]["margin_db"], out["dark"]["gap"]) == ("optload:note", -np.inf, np.inf)
+
+
+def test_quoting_for_windows(octave):
+    out = octave(
+        r"""cd([getenv('FUNCTIONS') '/private']);
+        out.line = shell_command({'C:\a b\o.exe', 'x"&y', 'dir\', '%PATH%', 'a\"b'}, 'e f', true);
+        cd(getenv('TMPDIR')); cd ../..;"""
+    )
+    assert out["line"] == r'cd . && "C:\a b\o.exe" "x""&y" "dir\\" ""^%"PATH"^%"" "a\\""b" 2>"e f"'
+
+
+def test_the_manual_shows_what_it_gives(octave):
+    blocks = re.findall(r"```matlab\n(.*?)```", (FUNCTIONS.parents[1] / "docs/matlab.md").read_text(), re.DOTALL)
+    out = octave("".join(blocks[1:]) + "out = [best.bits, best.margin_db, mine.gap, mine.gap_of_bits];")
+    shown = " ".join(re.findall(r"% ([\d. ]+)", "".join(blocks[1:])))
+    assert out.round(4).tolist() == [float(number) for number in shown.split()]
