@@ -39,8 +39,7 @@ def labelled_solvers(specs: list[str], options: list[str]) -> dict[str, str | So
         offered += known
         unused -= set(known)
         chosen = {key: value for key, value in shared.items() if key in known} | own
-        is_ambiguous = any(other != name and short_name(other) == short_name(name) for other, _ in parsed)
-        shown = name if is_ambiguous else short_name(name)
+        shown = short_name(name, among=(other for other, _ in parsed))
         label = ":".join(filter(None, [shown, ",".join(f"{key}={value}" for key, value in chosen.items())]))
         solvers[label] = get_solver(name, **chosen) if chosen else name
     if unused:

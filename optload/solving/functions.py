@@ -30,9 +30,9 @@ def solver_class_of(function: Callable[..., Any]) -> type[Solver]:
                 signature.bind(None, **options)
             except TypeError as error:
                 raise InputError(f"{called} cannot be called with the problem and these options: {error}") from error
-            self.options = options
+            self._function_options = options
 
         def solve(self, problem: Any) -> Any:
-            return function(problem, **self.options)
+            return function(problem, **self._function_options)
 
     return Function

@@ -45,8 +45,7 @@ def by_label(entries: Any) -> dict[str, str | Solver | Stored]:
         names = [_name(entry) for entry in given]
         labelled = {}
         for name, entry in zip(names, given, strict=True):
-            in_full = entry if isinstance(entry, str) else name + _changed_options(entry)
-            label = in_full if names.count(name) > 1 else name
+            label = _name_in_full(entry) if names.count(name) > 1 else name
             labelled[f"{label} #{len(labelled) + 1}" if label in labelled else label] = entry
     if not labelled:
         raise InputError("there is no solver to compare; name at least one")
@@ -74,8 +73,11 @@ def _name(entry: str | Solver | Stored) -> str:
     return short_name(entry) if isinstance(entry, str) else getattr(entry, "solver", None) or "given"
 
 
-def _changed_options(entry: str | Solver | Stored) -> str:
-    defaults = option_defaults(type(entry)) if isinstance(entry, Solver) else {}
-    values = {option: getattr(entry, option, default) for option, default in defaults.items()}
+def _name_in_full(entry: str | Solver | Stored) -> str:
+    """With what tells it from another of the same name: the folder of its file, or its options."""
+    if not isinstance(entry, Solver):
+        return entry if isinstance(entry, str) else _name(entry)
+    defaults, given = option_defaults(type(entry)), getattr(entry, "_function_options", {})
+    values = {option: given.get(option, getattr(entry, option, default)) for option, default in defaults.items()}
     changed = [f"{option}={value}" for option, value in values.items() if not np.array_equal(value, defaults[option])]
-    return f":{','.join(changed)}" if changed else ""
+    return f"{entry.name}:{','.join(changed)}" if changed else entry.name

@@ -3,7 +3,7 @@
 import inspect
 import re
 import traceback
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
@@ -32,10 +32,11 @@ def is_in_file(name: str) -> bool:
     return bool(IN_FILE.fullmatch(name))
 
 
-def short_name(name: str) -> str:
-    """A solver's name without the folders of its file."""
+def short_name(name: str, among: Iterable[str] = ()) -> str:
+    """A solver's name without the folders of its file, unless only they tell it from another of `among`."""
     found = IN_FILE.fullmatch(name)
-    return f"{PureWindowsPath(found['path']).name}:{found['name']}" if found else name
+    short = f"{PureWindowsPath(found['path']).name}:{found['name']}" if found else name
+    return name if any(other != name and short_name(other) == short for other in among) else short
 
 
 def read_solver_file(name: str, folder: Path) -> SolverFile:

@@ -152,6 +152,8 @@ def test_the_command_line_takes_any_path_with_options(folder, files, cli, write)
     twins = [name, "mine.py:load"]
     assert [row["solver"] for row in cli("compare", *posed, *twins).json["rows"]] == twins
     assert [row.solver for row in ol.compare(PROBLEM, twins)] == twins
+    tuned = ol.compare(PROBLEM, [ol.get_solver(name, tries=tries) for tries in (0, 1)])
+    assert [row.solver for row in tuned] == ["mine.py:load", "mine.py:load:tries=1"]
 
 
 def test_json_survives_a_loader_that_starts_a_noisy_program(files, write):
