@@ -3,15 +3,18 @@
 import os
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import fields
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
 from optload._values import suggest
-from optload.errors import InputError
+from optload.errors import InfeasibleError, InputError, OptloadError
+from optload.experiments.digests import NOT_FINITE
 from optload.formats.read import read_bytes
 from optload.formats.text import decode
 
@@ -53,6 +56,57 @@ def load_config(source: str | os.PathLike[str] | Mapping[str, Any]) -> tuple[Con
     return config.model_copy(update={"sweep": dict(_swept(config.sweep))}), folder
 
 
+def stored_config(document: dict[str, Any]) -> Config:
+    """A config as run.json keeps it, where infinity is a word."""
+
+    def restored(value: Any, key: str = "") -> Any:
+        if isinstance(value, dict):
+            return {name: restored(item, name) for name, item in value.items()}
+        if isinstance(value, list):
+            return [restored(item, key) for item in value]
+        is_name = key.rpartition(".")[2] in ("name", "label", "file", "files", "column", "variable", "sheet")
+        return float(value) if value in NOT_FINITE and not is_name else value
+
+    return load_config(restored(document))[0]
+
+
+def path_in(folder: Path, name: str) -> Path:
+    return folder / name.replace("\\", "/")
+
+
+def checked(kind: Any, section: str, values: Mapping[str, Any], also: Iterable[str] = ()) -> Any:
+    """The dataclass `kind`, made of a table whose other keys, `also`, have been taken out."""
+    known = {field.name: field for field in fields(kind)}
+    refuse_unknown(section, values, [*known, *also])
+    for key, value in values.items():
+        if isinstance(value, bool) != (known[key].type is bool):
+            expected = "a number or a name, not true or false" if isinstance(value, bool) else "true or false"
+            raise InputError(f"{section}.{key}: expected {expected}")
+    with reporting_keys(section, known):
+        return _adapter(kind).validate_python(values)
+
+
+_adapter = cache(TypeAdapter)
+
+
+def refuse_unknown(section: str, keys: Iterable[str], known: Iterable[str]) -> None:
+    for key in keys:
+        if key not in known:
+            raise InputError(f"{section}.{key}: unknown key; {suggest(key, known)}")
+
+
+@contextmanager
+def blaming(section: str, keys: Iterable[str] = (), after: str = "") -> Iterator[None]:
+    """Start an error with the key that it mentions first."""
+    try:
+        yield
+    except InfeasibleError:
+        raise
+    except OptloadError as error:
+        key = next((word for word in re.findall(r"\w+", str(error)) if word in keys), None)
+        raise InputError(f"{section}{f'.{key}' if key else ''}{after}: {error}") from error
+
+
 def _parse(data: bytes) -> dict[str, Any]:
     """An unknown code page does no harm in a comment, but would change a label or a file name."""
     document = tomllib.loads(decode(data, code_page="ascii"))
@@ -76,7 +130,9 @@ def reporting_keys(section: str, known: Mapping[str, object]) -> Iterator[None]:
         elif first["type"] == "missing":
             detail = "this key is missing; add it"
         elif first["type"] == "model_type":
-            detail = "expected a table with a name; a config takes your own solver once it is installed as a plugin"
+            detail = 'expected a table with a name; for your own function or class write name = "path/to/file.py:name"'
+        elif parts[-1:] == ("name",) and callable(first["input"]):
+            detail = 'a config names your own function or class by its file, as "path/to/file.py:name"'
         elif key == ".solver" and first["type"] == "list_type":
             detail = "write each solver as a [[solver]] table, with double brackets"
         else:
