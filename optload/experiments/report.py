@@ -11,8 +11,8 @@ import jinja2
 from matplotlib.figure import Figure
 
 from optload.experiments.figures import draw
-from optload.experiments.store import csv_text
 from optload.experiments.summary import Rows, grouped, objective_keys, reasons, summarise, summary_cells
+from optload.experiments.tables import csv_text
 from optload.output.files import write_whole
 from optload.plots.style import render
 

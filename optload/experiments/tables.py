@@ -1,0 +1,86 @@
+"""Rows as CSV: the columns of results.csv and set_aside.csv, and how both are written and read."""
+
+import csv
+import io
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from optload.errors import InputError
+from optload.text.escape import for_spreadsheet
+
+
+def _text(cell: str) -> str:
+    return cell.removeprefix("'")
+
+
+# These follow the point and its swept values. Scripts read them by position, so a new one goes at the end.
+COLUMNS: dict[str, Callable[[str], Any]] = {
+    "trial": int,
+    "solver": _text,
+    "status": _text,
+    "rate": int,
+    **dict.fromkeys(("margin_db", "ber", "log10_ber", "total_power", "bound", "gap"), float),
+    "gap_unit": _text,
+    "reference": _text,
+    "dissimilarity": float,
+    "iterations": int,
+    "stages": _text,
+    "seconds": float,
+    "reason": _text,
+    "gap_of_bits": float,
+    "file": _text,  # only where each file is a trial
+    "row_id": _text,
+}
+_OF_FORMAT_1 = list(COLUMNS)[: list(COLUMNS).index("reason") + 1]
+_LAYOUTS = (list(COLUMNS), [name for name in COLUMNS if name != "file"], _OF_FORMAT_1)
+
+
+def csv_text(rows: Iterable[Iterable[object]]) -> str:
+    output = io.StringIO()
+    csv.writer(output, lineterminator="\n").writerows(map(_cell, row) for row in rows)
+    return output.getvalue()
+
+
+def as_read(value: object) -> str:
+    """The text that a value comes back as."""
+    return _text(_cell(value))
+
+
+def swept_text(swept: Mapping[str, object]) -> str:
+    """A point's swept values in one cell, whatever their order in the config."""
+    return "; ".join(f"{as_read(key)} = {as_read(swept[key])}" for key in sorted(swept))
+
+
+def read_rows(path: Path, complete: Callable[[dict[str, Any]], dict[str, Any]]) -> Iterator[dict[str, Any]]:
+    """Each row, with its swept values as one text under "swept". A row without an id goes through `complete`."""
+    if not path.exists():
+        return
+    with path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
+        reader = csv.reader(line for line in file if line.endswith(("\n", "\r")))  # any other was cut short
+        try:
+            if (header := next(reader, None)) is None:
+                return
+            names = next((layout for layout in _LAYOUTS if header[-len(layout) :] == layout), None)
+            if names is None or header[0] not in ("point", "swept"):
+                raise ValueError("its columns have changed")
+            start = len(header) - len(names)
+            for cells in filter(None, reader):
+                if len(cells) != len(header):
+                    raise ValueError(f"it has {len(cells)} cells in place of {len(header)}")
+                row = {header[0]: _text(cells[0])} | dict.fromkeys(COLUMNS)
+                row |= {name: COLUMNS[name](cell) for name, cell in zip(names, cells[start:], strict=True) if cell}
+                row.setdefault("swept", swept_text({_text(header[i]): _text(cells[i]) for i in range(1, start)}))
+                yield row if row["row_id"] else complete(row)
+        except (ValueError, csv.Error) as error:
+            raise InputError(
+                f"{path} was edited or damaged at line {reader.line_num} ({error}); "
+                "restore it, or pass --overwrite to start again"
+            ) from error
+
+
+def _cell(value: object) -> str:
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    return str(value) if isinstance(value, int | float) else for_spreadsheet(str(value))
