@@ -3,6 +3,7 @@
 import errno
 import logging
 import os
+from contextlib import closing
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -10,6 +11,7 @@ from filelock import FileLock, Timeout
 from optload.errors import InputError
 from optload.text.escape import printable
 
+_NAME = ".optload.lock"
 _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP)  # as some network file systems answer
 
 
@@ -20,19 +22,11 @@ class FolderLock:
     """
 
     def __init__(self, folder: Path) -> None:
-        self._folder, self._file = folder, folder / ".optload.lock"
+        self._folder = folder
         # The fallback is a file whose mere existence is the lock, which a killed run would leave behind.
-        self._lock = FileLock(self._file, blocking=False, fallback_to_soft=False)
-        self._taken = False
+        self._lock = FileLock(folder / _NAME, blocking=False, fallback_to_soft=False)
 
-    def take_if_used_before(self) -> None:
-        """Refuse a folder that is in use, without creating anything for a config that may yet prove wrong."""
-        if os.path.exists(self._file):
-            self.take()
-
-    def take(self) -> None:
-        if self._taken:
-            return
+    def take(self, warn: bool = True) -> None:
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
             self._lock.acquire()
@@ -43,10 +37,17 @@ class FolderLock:
         except OSError as error:
             if error.errno not in _NO_LOCKS:
                 raise InputError(f"cannot write to {self._folder} ({error.strerror}); choose another folder") from error
-            logging.getLogger("optload").warning(
-                "%s is on a file system without locks, so start no second run in it", printable(self._folder)
-            )
-        self._taken = True
+            if warn:
+                logging.getLogger("optload").warning(
+                    "%s is on a file system without locks, so start no second run in it", printable(self._folder)
+                )
 
     def close(self) -> None:
         self._lock.release()
+
+
+def refuse_if_in_use(folder: Path) -> None:
+    """An early answer, which creates nothing for a config that may yet prove wrong."""
+    if os.path.exists(folder / _NAME):
+        with closing(FolderLock(folder)) as lock:
+            lock.take(warn=False)

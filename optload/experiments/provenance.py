@@ -1,51 +1,82 @@
 """run.json: what was run, with which versions, on which machine."""
 
-import hashlib
-import inspect
 import json
 import os
 import platform
-from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from optload.experiments.config import Config
+from optload.errors import InputError
+from optload.experiments.digests import as_json, digest
 from optload.experiments.points import Point
 from optload.experiments.same_code import own_digests, plugins_among
-from optload.formats.capture import Capture
-from optload.solving.registry import entry_in_use, package_of, solver_class
+from optload.solving.registry import entry_in_use, package_of
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+REMEDY = "choose another folder, or pass --overwrite to replace them"
 _PACKAGES = ("optload", "numpy", "scipy", "pulp", "highspy", "cvxpy", "matplotlib")
+_SHAPES = {1: {"config": dict, "fingerprint": str, "versions": dict, "machine": dict}}
+_SHAPES[2] = _SHAPES[1] | {"plugins": dict, "captures": dict, "tables": dict, "earlier": list}
 
 
-def run_record(config: Config, points: list[Point]) -> dict[str, Any]:
-    resolved = json.loads(json.dumps(config.model_dump(exclude_none=True), default=str), parse_constant=_toml_word)
-    # Defaults are left out of the fingerprint, so that a later release that adds a key still resumes this run.
-    given = {key: resolved[key] for key in ("seed", "trials", "channel", "problem", "solver")}
-    digest = hashlib.sha256(json.dumps([given, list(resolved["sweep"].items())], sort_keys=True).encode())
-    for capture in {id(p.source): p.source for p in points if isinstance(p.source, Capture)}.values():
-        digest.update(capture.channel.snr_db.astype("<f4").tobytes() + str(capture.modem_rate).encode())
-    plugins = plugins_among(name for point in points for name, _ in point.solvers.values())
-    # Format 1 fixes what the fingerprint holds of a plugin: its class's file. "plugins" covers its whole package.
-    for name in plugins:
-        with suppress(OSError, TypeError):
-            digest.update(Path(inspect.getfile(solver_class(name))).read_bytes())
+def run_record(config: dict[str, Any], points: list[Point], config_folder: Path, output: Path) -> dict[str, Any]:
+    specs = {spec.name: spec for point in points for spec in point.solvers.values()}
+    plugins = plugins_among(name for name, spec in specs.items() if spec.file is None)
+    files = {name: {"source": spec.file.script.digest} for name, spec in specs.items() if spec.file}
+    what = {
+        "config": as_json(config | {"trials": max(len(point.source.trials) for point in points)}),
+        "plugins": {**own_digests(plugins), **files},
+        "captures": captures_of(points),
+        "tables": {name: content for point in points for name, content in point.tables.items()},
+    }
     return {
         "format_version": FORMAT_VERSION,
-        "config": resolved,
-        "fingerprint": digest.hexdigest(),
-        "plugins": own_digests(plugins),
+        **what,
+        "fingerprint": digest(what),
         "versions": {"python": platform.python_version()}
         | {name: _version(name) for name in (*_PACKAGES, *(package_of(entry_in_use(name)) for name in plugins))},
         "machine": {"system": platform.platform(), "processor": processor(), "cores": os.cpu_count()},
+        "earlier": [],
+        "config_folder": _seen_from(output, config_folder),
+        "points": [point.config() for point in points],
     }
 
 
-def _toml_word(constant: str) -> str:
-    """Strict JSON has no infinity, and null would lose it."""
-    return constant.lower().replace("infinity", "inf")
+def captures_of(points: list[Point]) -> dict[str, str]:
+    sources = {id(point.source): point.source for point in points}.values()
+    return {name: content for source in sources for name, content in source.captures.items()}
+
+
+def read_record(folder: Path) -> dict[str, Any]:
+    try:
+        stored = json.loads((folder / "run.json").read_text(encoding="utf-8-sig"))
+        shape = _SHAPES.get(version := stored["format_version"], {})
+        if not all(isinstance(stored[key], kind) for key, kind in shape.items()):
+            raise TypeError
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{folder} holds results with no readable run.json; {REMEDY}") from error
+    if not shape:
+        raise InputError(f"{folder} holds results in format {version}; upgrade optload, or {REMEDY}")
+    return stored
+
+
+def continued(stored: dict[str, Any], record: dict[str, Any], computes: bool) -> dict[str, Any]:
+    """The present record, which still knows the files, the code and the machines of the folder's older rows."""
+    known = {key: stored[key] | record[key] for key in ("plugins", "captures", "tables")}
+    before, now = ({key: each[key] for key in ("versions", "machine")} for each in (stored, record))
+    if not computes:
+        now = before
+    earlier = [each for each in stored.get("earlier", []) if each != before] + [before]
+    return record | known | now | {"earlier": [each for each in earlier if each != now]}
+
+
+def _seen_from(output: Path, folder: Path) -> str:
+    """A relative path, which still holds after both folders have moved."""
+    try:
+        return Path(os.path.relpath(folder.resolve(), output.resolve())).as_posix()
+    except ValueError:  # on another drive
+        return folder.resolve().as_posix()
 
 
 def _version(package: str) -> str | None:

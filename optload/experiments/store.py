@@ -1,131 +1,156 @@
-"""The output folder. results.csv grows trial by trial, so it is also what an interrupted run resumes from."""
+"""The output folder. Its rows are in results.csv if the present points ask for them, and else in set_aside.csv."""
 
-import csv
-import io
-import json
-import math
-from collections.abc import Callable, Iterable, Iterator
+import logging
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from optload.errors import InputError
-from optload.experiments.config import Config
+from optload.experiments.format_1 import Format1
+from optload.experiments.ids import places
 from optload.experiments.points import Point
-from optload.experiments.provenance import FORMAT_VERSION, run_record
+from optload.experiments.provenance import continued, read_record
+from optload.experiments.same_study import check_config, check_inputs
+from optload.experiments.tables import COLUMNS, as_read, csv_text, read_rows, swept_text
+from optload.experiments.trial import Trial
 from optload.output.files import write_whole
 from optload.output.records import strict_json
-from optload.text.escape import for_spreadsheet
+from optload.text.escape import printable
 
 FIGURES = ("gap", "gap_time", "iterations", "sweep")
-_FILES = ("results.csv", "summary.csv", "report.html", "run.json")
+_ROWS = ("results.csv", "set_aside.csv")
+_REPORT = ("summary.csv", "report.html", *(f"figures/{name}[.-]*" for name in FIGURES))
 
-
-def _text(cell: str) -> str:
-    return cell.removeprefix("'")
-
-
-_COLUMNS: dict[str, Callable[[str], Any]] = {
-    "trial": int,
-    "solver": _text,
-    "status": _text,
-    "rate": int,
-    **dict.fromkeys(("margin_db", "ber", "log10_ber", "total_power", "bound", "gap"), float),
-    "gap_unit": _text,
-    "reference": _text,
-    "dissimilarity": float,
-    "iterations": int,
-    "stages": _text,
-    "seconds": float,
-    "reason": _text,
-}
+Row = dict[str, Any]
+# A row's id, and where it stood: swept values, file and label. One id can be asked for in several places, as by two
+# labels of one solver, and each place has a row of its own.
+Key = tuple[str, str, str, str]
 
 
 class Store:
-    def __init__(self, folder: Path, config: Config, points: list[Point]) -> None:
-        self.folder, self.points = folder, points
-        self.columns = ["point", *config.sweep, *_COLUMNS]
-        self.record = run_record(config, points)
-        self._results = folder / "results.csv"
+    def __init__(self, folder: Path, points: list[Point], record: dict[str, Any], config_folder: Path) -> None:
+        self.folder, self.points, self.record, self._config_folder = folder, points, record, config_folder
+        has_files = any(point.source.trials[0].file for point in points)
+        self._columns = ["point", *points[0].swept, *(name for name in COLUMNS if has_files or name != "file")]
+        self._results, self._aside = (folder / name for name in _ROWS)
+        self._format_1: Format1 | None = None
 
-    def open(self, overwrite: bool) -> set[tuple[int, int]]:
-        """Start or resume the run, in a folder that is locked. Returns the (point, trial) pairs that are finished."""
-        try:
-            if overwrite:
-                drawn = (path for name in FIGURES for path in self.folder.glob(f"figures/{name}[.-]*"))
-                drawn = (path for path in drawn if path.suffix in (".pdf", ".png"))
-                for path in (*drawn, *(self.folder / name for name in _FILES)):
-                    path.unlink(missing_ok=True)
-        except OSError as error:
-            raise InputError(f"cannot write to {self.folder} ({error.strerror}); choose another folder") from error
-        if any((self.folder / name).exists() for name in _FILES):
-            stored = self._same_run()
-            # A run stored without its plugins' digests is held to the present ones from here on.
-            changed = "plugins" not in stored and bool(self.record["plugins"])
-            self.record = stored | {"plugins": self.record["plugins"]}
-        else:
-            changed = True
-        if changed:
-            write_whole(self.folder / "run.json", strict_json(self.record, indent=2) + "\n")
-        return {(row["point"], row["trial"]) for row in self.tidy()}
+    def open(self, overwrite: bool) -> list[Trial]:
+        """Start, resume or grow the study, in a folder that is locked. Returns the work that is left."""
+        if overwrite:
+            self._delete(*_REPORT, *_ROWS, "run.json")
+        if not any((self.folder / name).exists() for name in (*_ROWS, "summary.csv", "report.html", "run.json")):
+            self._write_record()
+        stored = read_record(self.folder)
+        check_config(stored, self.record, self.folder)
+        if stored["format_version"] == 1:
+            self._format_1 = Format1(stored, self._config_folder, self.folder)
+            stored = self._format_1.record
+        check_inputs(stored, self.record, self.folder)
+        # Rows before the record: those of format 1 have no ids yet, and only the old record says what they are.
+        _, missing = self.tidy()
+        self._format_1 = None
+        if missing or stored["fingerprint"] != self.record["fingerprint"]:
+            self._delete(*_REPORT)
+        self._announce_edits(stored["plugins"], missing)
+        self.record = continued(stored, self.record, computes=bool(missing))
+        self._write_record()
+        return missing
 
-    def append(self, rows: list[dict[str, Any]]) -> None:
+    def append(self, rows: list[Row]) -> None:
         try:
             with self._results.open("ab") as file:
-                file.write(csv_text([row.get(name) for name in self.columns] for row in rows).encode())
+                file.write(_lines(rows, self._columns).encode())
         except OSError as error:
             raise InputError(f"cannot write {self._results} ({error.strerror}); fix that, then resume") from error
 
-    def tidy(self) -> list[dict[str, Any]]:
-        """Put results.csv in order, and return its rows.
+    def tidy(self) -> tuple[list[Row], list[Trial]]:
+        """Put each stored row in its file and its order. Returns the rows of results.csv, and the work that is left."""
+        aside = self._read(self._aside)
+        stored = aside | self._read(self._results)
+        rows, lacking, spare = self._match(stored)
+        # A row is written to its new file before it leaves the old one, so a kill at any moment loses none.
+        if leaving := spare.keys() - aside.keys():
+            self._write_aside(aside | spare)
+            _tell(f"{len(leaving)} rows that this run does not ask for are kept in {self._aside}")
+        write_whole(self._results, csv_text([self._columns]) + _lines(rows, self._columns))
+        if aside.keys() - spare.keys():
+            self._write_aside(spare)
+        return rows, self._trials(lacking)
 
-        A trial that a kill cut short is dropped. A row that two runs at once both wrote is kept once.
-        """
-        trials: dict[tuple[int, int], dict[str, dict[str, Any]]] = {}
-        for row in self._read() if self._results.exists() else ():
-            trials.setdefault((row["point"], row["trial"]), {}).setdefault(row["solver"], row)
-        finished = (key for key in sorted(trials) if len(trials[key]) >= len(self.points[key[0]].solvers))
-        rows = [row for key in finished for row in trials[key].values()]
-        write_whole(self._results, csv_text([self.columns]) + csv_text(row.values() for row in rows))
+    def _match(self, stored: dict[Key, Row]) -> tuple[list[Row], list[Row], dict[Key, Row]]:
+        """The rows that are asked for and stored, the places that have none, and the rows that are left over."""
+        swept = [swept_text(point.swept) for point in self.points]
+        wanted = [(place, _key(place, swept[place["point"]])) for place in places(self.points, self.record["plugins"])]
+        taken = {key for _, key in wanted}
+        movable: dict[str, deque[Key]] = defaultdict(deque)  # such as the rows of a label that was renamed
+        for key in stored:
+            if key not in taken:
+                movable[key[0]].append(key)
+        rows, lacking = [], []
+        for place, key in wanted:
+            if key not in stored and movable.get(key[0]):
+                taken.add(key := movable[key[0]].popleft())
+            if key in stored:
+                row = stored[key] | place
+                rows.append({name: row[name] for name in self._columns})
+            else:
+                lacking.append(place)
+        return rows, lacking, {key: row for key, row in stored.items() if key not in taken}
+
+    def _trials(self, lacking: list[Row]) -> list[Trial]:
+        trials: dict[tuple[int, int], Trial] = {}
+        for place in lacking:
+            point = self.points[place["point"]]
+            new = Trial(point.source.trials[place["trial"]], point.settings, [])
+            trial = trials.setdefault((place["point"], place["trial"]), new)
+            trial.attempts.append((place, point.solvers[place["solver"]]))
+        return list(trials.values())
+
+    def _read(self, path: Path) -> dict[Key, Row]:
+        """A row that two runs at once both wrote is kept once."""
+        rows: dict[Key, Row] = {}
+        for row in read_rows(path, self._format_1.complete if self._format_1 else _refuse_without_id):
+            rows.setdefault(_key(row, row["swept"]), row)
         return rows
 
-    def _read(self) -> Iterator[dict[str, Any]]:
-        with self._results.open(encoding="utf-8-sig", errors="replace", newline="") as file:
-            reader = csv.reader(line for line in file if line.endswith(("\n", "\r")))  # any other was cut short
-            try:
-                if next(reader, None) not in (None, [for_spreadsheet(name) for name in self.columns]):
-                    raise ValueError("its columns have changed")
-                for cells in filter(None, reader):
-                    point = self.points[int(cells[0])]
-                    values = zip(_COLUMNS.items(), cells[1 + len(point.swept) :], strict=True)
-                    typed = {name: kind(cell) if cell else None for (name, kind), cell in values}
-                    yield {"point": point.index, **point.swept, **typed}
-            except (ValueError, IndexError, csv.Error) as error:
-                raise InputError(
-                    f"{self._results} was edited or damaged at line {reader.line_num} ({error}); "
-                    "restore it, or pass --overwrite to start again"
-                ) from error
+    def _announce_edits(self, earlier_code: dict[str, Any], missing: list[Trial]) -> None:
+        counts = Counter(spec.name for trial in missing for _, spec in trial.attempts)
+        for name, code in self.record["plugins"].items():
+            if counts[name] and earlier_code.get(name, code) != code:
+                _tell(f"the code of {name} has changed, so its {counts[name]} rows are run again, and no others")
 
-    def _same_run(self) -> dict[str, Any]:
-        remedy = "choose another folder, or pass --overwrite to replace them"
+    def _write_aside(self, rows: dict[Key, Row]) -> None:
+        if rows:
+            columns = ["swept", *COLUMNS]
+            write_whole(self._aside, csv_text([columns]) + _lines(rows.values(), columns))
+        else:
+            self._delete(self._aside.name)
+
+    def _write_record(self) -> None:
+        write_whole(self.folder / "run.json", strict_json(self.record, indent=2) + "\n")
+
+    def _delete(self, *patterns: str) -> None:
         try:
-            stored = json.loads((self.folder / "run.json").read_text(encoding="utf-8-sig"))
-            version, same = stored["format_version"], stored["fingerprint"] == self.record["fingerprint"]
-        except (OSError, ValueError, KeyError, TypeError) as error:
-            raise InputError(f"{self.folder} holds results with no readable run.json; {remedy}") from error
-        if version != FORMAT_VERSION:
-            raise InputError(f"{self.folder} holds results in format {version}; upgrade optload, or {remedy}")
-        if not same or stored.get("plugins", self.record["plugins"]) != self.record["plugins"]:
-            raise InputError(f"{self.folder} holds results of a different config, channel file or plugin; {remedy}")
-        return stored
+            for path in (path for pattern in patterns for path in list(self.folder.glob(pattern))):
+                if path.parent == self.folder or path.suffix in (".pdf", ".png"):
+                    path.unlink()
+        except OSError as error:
+            raise InputError(f"cannot write to {self.folder} ({error.strerror}); choose another folder") from error
 
 
-def csv_text(rows: Iterable[Iterable[object]]) -> str:
-    output = io.StringIO()
-    csv.writer(output, lineterminator="\n").writerows(map(_cell, row) for row in rows)
-    return output.getvalue()
+def _key(row: Row, swept: str) -> Key:
+    return row["row_id"], swept, as_read(row["file"]), as_read(row["solver"])
 
 
-def _cell(value: object) -> object:
-    if value is None or (isinstance(value, float) and math.isnan(value)):
-        return ""
-    return value if isinstance(value, int | float) else for_spreadsheet(str(value))
+def _lines(rows: Iterable[Row], columns: list[str]) -> str:
+    return csv_text([row.get(name) for name in columns] for row in rows)
+
+
+def _refuse_without_id(row: Row) -> Row:
+    raise ValueError("it has no row_id")
+
+
+def _tell(message: str) -> None:
+    logging.getLogger("optload").warning(printable(message))

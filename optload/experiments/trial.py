@@ -1,37 +1,61 @@
-"""One trial: every solver of a point on one draw of its channel."""
+"""One trial: some solvers of a point on one of its channels."""
 
+from dataclasses import dataclass
 from typing import Any
 
 from optload.errors import InfeasibleError
-from optload.experiments.points import Point
-from optload.solving.compare import compare
+from optload.experiments.solvers import SolverSpec
+from optload.experiments.sources import Drawn, Measured
+from optload.problems.settings import ProblemSettings
+from optload.solving.compare import compare, dissimilarity
 from optload.solving.comparison import Row
-from optload.solving.registry import get_solver
-from optload.solving.solver import Solver
+from optload.solving.solution import Solution
 from optload.text.tables import stages
 
-_REFERENCE = ""  # no label is empty
+REFERENCE = "auto"  # never a listed solver, or a row would depend on which others ran beside it
 
 
-def run_trial(point: Point, trial: int) -> list[dict[str, Any]]:
-    common = {"point": point.index, **point.swept, "trial": trial}
+@dataclass(frozen=True)
+class Trial:
+    """All that a worker needs."""
+
+    channel: Drawn | Measured
+    settings: ProblemSettings
+    attempts: list[tuple[dict[str, Any], SolverSpec]]  # the columns that say which row it is, and its solver
+
+
+def run_trial(trial: Trial) -> list[dict[str, Any]]:
+    capture = trial.channel.capture()
     try:
-        problem = point.problem(trial)
+        problem = trial.settings.build(capture.channel, capture.modem_rate)
     except InfeasibleError as error:
-        return [{**common, "solver": label, "status": "infeasible", "reason": str(error)} for label in point.solvers]
-    solvers: dict[str, str | Solver] = {
-        label: get_solver(name, **options) for label, (name, options) in point.solvers.items()
-    }
-    # With `auto` beside them, heuristics have a gap even if the config lists no exact solver.
-    comparison = compare(problem, {**solvers, _REFERENCE: "auto"})
-    common |= {"gap_unit": comparison.gap_unit, "reference": comparison.reference or "auto"}
-    return [common | _record(row) for row in comparison if row.solver != _REFERENCE]
+        return [place | {"status": "infeasible", "reason": str(error)} for place, _ in trial.attempts]
+    rows = [compare(problem, [spec.build()])[0] for _, spec in trial.attempts]
+    best = compare(problem, [REFERENCE])[0].solution
+    return [
+        place | {"gap_unit": problem._goal.gap_unit} | _scores(row) | _gaps(row.solution, best)
+        for (place, _), row in zip(trial.attempts, rows, strict=True)
+    ]
 
 
-def _record(row: Row) -> dict[str, Any]:
-    record = {name: getattr(row, name) for name in ("solver", "status", "gap", "dissimilarity", "seconds", "reason")}
+def _scores(row: Row) -> dict[str, Any]:
+    scores = {name: getattr(row, name) for name in ("status", "seconds", "reason")}
     if row.solution:
-        scores = ("rate", "margin_db", "ber", "log10_ber", "total_power", "bound")
-        record |= {name: getattr(row.solution, name) for name in scores}
-        record |= {"iterations": sum(row.iterations.values()), "stages": stages(row.iterations)}
-    return record
+        names = ("rate", "margin_db", "ber", "log10_ber", "total_power", "bound")
+        scores |= {name: getattr(row.solution, name) for name in names}
+        scores |= {"iterations": sum(row.iterations.values()), "stages": stages(row.iterations)}
+    return scores
+
+
+def _gaps(answer: Solution | None, best: Solution | None) -> dict[str, Any]:
+    if best is None or best.status != "optimal":
+        return {}
+    if answer is None:
+        return {"reference": REFERENCE}
+    problem = answer.problem
+    return {
+        "reference": REFERENCE,
+        "gap": problem._goal.gap(answer._loss, best._loss),
+        "gap_of_bits": problem._goal.gap(problem.loss(answer.bits), best._loss),
+        "dissimilarity": dissimilarity(answer, best),
+    }

@@ -13,9 +13,8 @@ from itertools import islice
 from typing import Any
 
 from optload.errors import OptloadError, SolverError
-from optload.experiments.points import Point
 from optload.experiments.same_code import Digests, OtherCodeError, check_code
-from optload.experiments.trial import run_trial
+from optload.experiments.trial import Trial, run_trial
 
 Rows = list[dict[str, Any]]
 RESUME = "finished trials are kept, so run again to resume"
@@ -27,10 +26,10 @@ class ThisProcess:
     def __init__(self, code: Digests) -> None:
         self.code = code
 
-    def finished(self, trials: Iterable[tuple[Point, int]]) -> Iterator[Rows]:
+    def finished(self, trials: Iterable[Trial]) -> Iterator[Rows]:
         """The rows of each trial, in the order in which the trials end."""
-        for point, trial in trials:
-            rows = run_trial(point, trial)
+        for trial in trials:
+            rows = run_trial(trial)
             try:
                 check_code(self.code)
             except OtherCodeError as error:
@@ -61,14 +60,14 @@ class Pool(ABC):
     def explain(self, error: Exception) -> OptloadError:
         """What to tell the user of a trial that ended in `error`."""
 
-    def finished(self, trials: Iterable[tuple[Point, int]]) -> Iterator[Rows]:
+    def finished(self, trials: Iterable[Trial]) -> Iterator[Rows]:
         """The rows of each trial, in the order in which the trials end."""
         waiting = iter(trials)
         running: set[Future[Rows]] = set()
         while True:
             with self._explaining():
-                for point, trial in islice(waiting, _IN_FLIGHT * self.size - len(running)):
-                    running.add(self.submit(checked_trial, self.code, pickle.dumps(point), trial))
+                for trial in islice(waiting, _IN_FLIGHT * self.size - len(running)):
+                    running.add(self.submit(checked_trial, self.code, pickle.dumps(trial)))
             if not running:
                 return
             done, running = wait(running, _WATCH_SECONDS, FIRST_COMPLETED)
@@ -111,10 +110,10 @@ class LocalProcesses(Pool):
         self._pool.shutdown(cancel_futures=True)
 
 
-def checked_trial(code: Digests, point: bytes, trial: int) -> Rows:
-    """A trial in another process. The point comes pickled, since only the same optload is sure to read it right."""
+def checked_trial(code: Digests, trial: bytes) -> Rows:
+    """A trial in another process. It comes pickled, since only the same optload is sure to read it right."""
     check_code(code)
-    rows = run_trial(pickle.loads(point), trial)
+    rows = run_trial(pickle.loads(trial))
     check_code(code)  # a solver can import a helper while it runs
     return rows
 
@@ -125,8 +124,8 @@ def worker_failure(error: Exception) -> SolverError:
 
 def _edited_during_run(error: OtherCodeError) -> SolverError:
     return SolverError(
-        f"a file was edited during the run: a process {error}. Finished trials are kept; in a new Python process, "
-        "resume with the edit undone, or start again with --overwrite"
+        f"a file was edited during the run: a process {error}. Finished trials are kept; run again in a new Python "
+        "process"
     )
 
 

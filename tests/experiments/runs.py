@@ -2,10 +2,14 @@
 
 import csv
 import itertools
+import shutil
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+
+import optload as ol
+from optload.experiments import store
 
 CONFIG = """
 seed = 1
@@ -31,6 +35,15 @@ name = "kkt"
 completion = "bisection"
 label = "kkt-bisection"
 """
+LOADER = """
+import optload as ol
+from limits import SHARE
+
+
+def load(problem, share=SHARE):
+    best = ol.solve(problem)
+    return best.bits, share * best.power
+"""
 # Long enough to be caught in the middle.
 LONG = CONFIG.replace("trials = 3", "trials = 100").replace("tones = 64", "tones = 2048")
 
@@ -39,6 +52,43 @@ def results(folder):
     """results.csv, times aside."""
     with (folder / "results.csv").open(newline="", encoding="utf-8") as file:
         return [{key: cell for key, cell in row.items() if key != "seconds"} for row in csv.DictReader(file)]
+
+
+def untimed(rows):
+    return [row | {"seconds": None} for row in rows]
+
+
+def stored_times(folder):
+    """The time of each row in either file. A row that is computed again has another."""
+    paths = [path for path in (folder / "results.csv", folder / "set_aside.csv") if path.exists()]
+    return {row["seconds"] for path in paths for row in csv.DictReader(path.read_text().splitlines())}
+
+
+class Killed(BaseException):
+    pass
+
+
+def killed_at_each_step(config, folder, monkeypatch):
+    """Copies of `folder` in which a run of `config` was stopped before its first write, its second, and so on."""
+
+    def stopping(function, steps):
+        def step(*arguments):
+            if not next(steps):
+                raise Killed
+            return function(*arguments)
+
+        return step
+
+    for count in itertools.count():
+        copy, steps = shutil.copytree(folder, folder.with_name(f"killed{count}")), itertools.count(count, -1)
+        with monkeypatch.context() as patch:
+            for owner, name in ((store, "write_whole"), (store.Store, "append"), (store.Store, "_delete")):
+                patch.setattr(owner, name, stopping(getattr(owner, name), steps))
+            with suppress(Killed):
+                ol.run(config, copy)
+                assert count > 4
+                return
+        yield copy
 
 
 @contextmanager

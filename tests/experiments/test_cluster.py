@@ -11,7 +11,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import pytest
-from runs import LONG, Plugin, process, results, versions, wait_for_rows
+from runs import CONFIG, LOADER, LONG, Plugin, process, results, untimed, versions, wait_for_rows
 
 import optload as ol
 
@@ -113,6 +113,24 @@ class TestWithAWorker:
         site["same"].edit("helper")
         cluster.run(plugin.config(), tmp_path / "second")
         assert versions(tmp_path / "second") == {1}
+
+    def test_a_study_grows_with_files_that_no_worker_can_read(self, cluster, site, write, tmp_path):
+        config = tomllib.loads(CONFIG) | {"channel": {"files": str(tmp_path / "*.txt")}, "trials": 1}
+        write("30\n" * 32 + "20\n" * 32, "b.txt")
+        first = cluster.run(config, tmp_path / "grown")
+        write("35\n" * 32 + "25\n" * 32, "a.txt")
+        loader = str(write(LOADER, "mine.py")) + ":load"
+        config["solver"].insert(0, {"name": loader})
+        config["sweep"] = {"problem.rate": [400, 200, 100]}
+        # Read again, as a worker would have to, the helper is gone.
+        helper = "import os\nSHARE = 0.5\nif os.path.exists(__file__):\n    os.remove(__file__)"
+        write(helper, "limits.py")
+        grown = cluster.run(config, tmp_path / "grown")
+        assert not (tmp_path / "limits.py").exists()
+        write(helper, "limits.py")
+        assert untimed(grown) == untimed(ol.run(config, tmp_path / "fresh"))
+        assert {row["seconds"] for row in first} < {row["seconds"] for row in grown}
+        assert [round(row["gap"], 2) for row in grown[::3]] == [3.01] * 6
 
     def test_a_worker_without_the_plugin_is_named(self, cluster, site, plugin, tmp_path):
         with pytest.raises(ol.SolverError, match=f"worker tcp://127.* cannot load the plugin '{plugin.name}'"):

@@ -27,6 +27,8 @@ def failing(code):
 @posix
 def test_a_second_command_is_refused_until_the_first_is_killed(cli, serial, write, tmp_path, no_report):
     config, folder = write(LONG), tmp_path / "out"
+    small = tomllib.loads(LONG) | {"trials": 2, "solver": [{"name": "greedy"}]}
+    earlier = {row["seconds"] for row in ol.run(small, folder)}  # so that the kill meets a study as it grows
     with process("optload", "run", config, "--output", folder, "--jobs", 2) as first:
         wait_for_rows(folder, 20)
         first.send_signal(signal.SIGSTOP)
@@ -40,7 +42,7 @@ def test_a_second_command_is_refused_until_the_first_is_killed(cli, serial, writ
     kept = (folder / "results.csv").read_text().splitlines()
     assert len(kept) < 401
     (folder / "results.csv").write_text("\n".join(kept)[:-9])  # as if the kill came in the middle of a write
-    ol.run(config, folder, jobs=2)
+    assert earlier < {row["seconds"] for row in ol.run(config, folder, jobs=2)}
     assert results(folder) == serial
     assert set(kept[:-2]) < set((folder / "results.csv").read_text().splitlines())  # times too: not run again
 

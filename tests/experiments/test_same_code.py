@@ -1,8 +1,6 @@
 """No row is stored under the name of code that did not produce it."""
 
-import hashlib
 import importlib
-import json
 import time
 
 import pytest
@@ -83,17 +81,8 @@ def editing_after(function, plugin):
     return lambda *arguments: (function(*arguments), plugin.edit("solver"))[0]
 
 
-@pytest.mark.parametrize("stored_with_digests", [True, False])
-def test_a_run_resumes_until_its_plugins_package_changes(stored_with_digests, plugin, tmp_path):
+def test_a_new_module_in_a_plugins_package_is_an_edit(plugin, tmp_path, caplog):
     rows = ol.run(plugin.config(), tmp_path)
-    if not stored_with_digests:  # as the first release wrote it
-        record = json.loads((tmp_path / "run.json").read_text())
-        given = {key: record["config"][key] for key in ("seed", "trials", "channel", "problem", "solver")}
-        text = json.dumps([given, []], sort_keys=True).encode() + (plugin.folder / "solver.py").read_bytes()
-        record["fingerprint"] = hashlib.sha256(text).hexdigest()
-        del record["plugins"]
-        (tmp_path / "run.json").write_text(json.dumps(record))
-    assert ol.run(plugin.config(), tmp_path) == rows
     plugin.edit("another")
-    with pytest.raises(ol.InputError, match="plugin; choose another folder"):
-        ol.run(plugin.config(), tmp_path)
+    assert not any(row in rows for row in ol.run(plugin.config(), tmp_path))
+    assert f"the code of {plugin.name} has changed, so its 3 rows" in caplog.text

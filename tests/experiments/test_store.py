@@ -1,6 +1,4 @@
-import shutil
 import tomllib
-from pathlib import Path
 
 import pytest
 from runs import CONFIG, results
@@ -19,13 +17,6 @@ def test_other_results_are_not_overwritten_unasked(write, tmp_path, no_report):
             ol.run(changed, folder)
     assert (folder / "results.csv").read_bytes() == before
     assert len(ol.run(tomllib.loads(CONFIG), folder, overwrite=True)) == 12
-
-
-def test_a_stored_run_of_format_1_resumes(tmp_path, no_report):
-    folder = shutil.copytree(Path(__file__).parents[1] / "stored_run", tmp_path / "out")
-    stored = results(folder)
-    assert len(ol.run(folder / "config.toml", folder)) == 2 * len(stored)
-    assert results(folder)[: len(stored)] == stored
 
 
 @pytest.mark.parametrize(

@@ -69,5 +69,7 @@ def test_results_of_an_edited_plugin_are_not_reused(python, tmp_path):
     python(*run)
     source = tmp_path / "best_tones.py"
     source.write_text(source.read_text().replace("key=problem.loss", "key=np.max"))
-    with pytest.raises(AssertionError, match="plugin; choose another folder"):
-        python(*run)
+    before = (tmp_path / "out/results.csv").read_text().splitlines()
+    python(*run)
+    after = (tmp_path / "out/results.csv").read_text().splitlines()
+    assert [new == old for new, old in zip(after, before, strict=True)] == ["best-tones" not in line for line in before]

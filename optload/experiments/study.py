@@ -1,0 +1,78 @@
+"""From a list of points to stored rows and a report, wherever the points come from."""
+
+from collections.abc import Iterable
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+
+from optload._values import whole
+from optload.errors import InputError
+from optload.experiments.cluster import Cluster
+from optload.experiments.lock import FolderLock
+from optload.experiments.points import Point
+from optload.experiments.provenance import run_record
+from optload.experiments.same_code import OPTLOAD, Digests, own_digests
+from optload.experiments.store import Store
+from optload.experiments.workers import LocalProcesses, Pool, Rows, ThisProcess
+from optload.solving.solver_files import is_in_file
+
+
+def run_points(
+    points: list[Point],
+    config: dict[str, Any],
+    output: Path,
+    *,
+    config_folder: Path = Path(),
+    jobs: int = 1,
+    scheduler: str | None = None,
+    overwrite: bool = False,
+    progress: bool = False,
+) -> Rows:
+    """Compute the rows of `points` that `output` lacks, write the report, and return all their rows.
+
+    `config` says where the points come from, and run.json keeps it. Between two runs in one folder it may differ only
+    in "trials", "sweep", "solver" and what is swept. The other arguments are those of `optload.run`.
+    """
+    jobs = whole(jobs, "jobs", 1, 1024)
+    if jobs > 1 and scheduler is not None:
+        raise InputError("jobs and scheduler are two ways to run in parallel; give one")
+    record = run_record(config, points, config_folder, output)
+    store = Store(output, points, record, config_folder)
+    total = sum(len(point.source.trials) for point in points)
+
+    with closing(FolderLock(output)) as lock:
+        lock.take()
+        with closing(_workers(record["plugins"], jobs, scheduler)) as workers:
+            missing = store.open(overwrite)
+            _store_trials(store, workers.finished(missing), total - len(missing), total, progress)
+        rows, missing = store.tidy()
+        if missing:
+            raise InputError(
+                f"another program changed {output}, and {len(missing)} trials are missing; run again to resume"
+            )
+
+        from optload.experiments.report import write_report  # here, so that no refusal waits for matplotlib
+
+        write_report(output, rows, list(points[0].swept), store.record)
+    return rows
+
+
+def _workers(code: Digests, jobs: int, scheduler: str | None) -> ThisProcess | Pool:
+    # A solver's file travels with each trial, so only what is installed can differ between processes.
+    plugins = {name: digests for name, digests in code.items() if not is_in_file(name)}
+    if jobs == 1 and scheduler is None:
+        return ThisProcess(plugins)
+    installed = {**own_digests([OPTLOAD]), **plugins}
+    return LocalProcesses(installed, jobs) if scheduler is None else Cluster(installed, scheduler)
+
+
+def _store_trials(store: Store, trials: Iterable[Rows], done: int, total: int, show: bool) -> None:
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(*columns, console=Console(stderr=True), disable=not show, refresh_per_second=2) as bar:
+        task = bar.add_task("resuming" if done else "trials", total=total, completed=done)
+        for rows in trials:
+            store.append(rows)
+            bar.advance(task)
