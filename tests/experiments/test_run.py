@@ -1,9 +1,11 @@
 import json
+import re
 import tomllib
 import tracemalloc
+from pathlib import Path
 
 import pytest
-from runs import CONFIG, results
+from runs import CONFIG, LOADER, results
 
 import optload as ol
 
@@ -20,7 +22,7 @@ def test_a_run_writes_everything_and_text_stays_text(cli, write, tmp_path):
     assert "&lt;b&gt;=1+1$" in page and "<b>" not in page and page.count('src="data:image') == page.count("src=") == 4
     assert (tmp_path / "out/figures/gap.pdf").exists()
     record = json.loads((tmp_path / "out/run.json").read_text())
-    assert (record["format_version"], record["config"]["seed"]) == (1, 1) and "numpy" in record["versions"]
+    assert (record["format_version"], record["config"]["seed"]) == (2, 1) and "numpy" in record["versions"]
 
 
 @pytest.mark.parametrize("name", ["milp", "kkt", "threshold"])
@@ -52,3 +54,23 @@ def test_every_attempt_has_a_row_and_a_reason(tmp_path):
     rows = ol.run(config, tmp_path)
     assert [row["status"] for row in rows] == ["feasible", "time_limit", "declined", "time_limit"] + ["infeasible"] * 4
     assert all(row["reason"] for row in rows[1:])
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_function_gets_its_gap_at_its_own_powers_over_100_channels(jobs, write, tmp_path, no_report, capfd):
+    write(LOADER + "print('loading')", "my loader.py")
+    write("SHARE = 0.5", "limits.py")
+    config = CONFIG.partition("[sweep]")[0].replace("trials = 3", "trials = 100")
+    rows = ol.run(write(config + '[[solver]]\nname = "my loader.py:load"\nshare = 0.1'), tmp_path / "out", jobs=jobs)
+    assert [(row["solver"], round(row["gap"], 9), row["gap_of_bits"]) for row in rows] == [
+        ("my loader.py:load", 10, 0)
+    ] * 100
+    assert not capfd.readouterr().out
+
+
+def test_the_manuals_loader_joins_its_config(write, tmp_path, no_report):
+    page = (Path(__file__).parents[2] / "docs/experiments.md").read_text(encoding="utf-8")
+    config, loader, table = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)[:3]
+    write(loader, "mine.py")
+    rows = ol.run(write(config.replace("trials = 100", "trials = 1") + table), tmp_path / "out")
+    assert [(row["solver"], row["gap"] > 0) for row in rows[2::3]] == [("mine.py:load", True)] * 3
