@@ -29,6 +29,8 @@ def greatest(array: NDArray[Any]) -> float:
 
 def number(value: object, name: str, low: float = -math.inf, high: float = math.inf) -> float:
     """A finite real number from `low` to `high`."""
+    if (type(value) is float or type(value) is int) and low < value < high and abs(value) < 1e300:  # the usual case
+        return float(value)
     if type(value) is np.ndarray and value.size == 1:  # as loadmat gives a number
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, (int, float, Real)):

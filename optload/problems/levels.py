@@ -11,6 +11,7 @@ from optload.errors import InfeasibleError, InputError
 from optload.link.qam import MAX_BITS
 
 ALL_LEVELS = range(16)
+Kind = tuple[Sequence[int], int]  # the levels above 0 that some tones may carry, and how many tones those are
 
 
 def parse_levels(levels: Iterable[int]) -> tuple[int, ...]:
@@ -45,25 +46,47 @@ def require_reachable(levels: Sequence[int], tones: int, rate: int) -> None:
         raise _infeasible(rate, f"is too high for {tones} usable tones of at most {top} bits", (tones * top,))
     if step is None:
         reason = f"is not a sum of the levels {list(levels)} over {tones} usable tones"
-        require_among(levels, np.broadcast_to(True, (tones, len(levels))), rate, reason)
+        require_among([(levels[1:], tones)], rate, reason)
     elif rate % step:
         below = rate - rate % step
         raise _infeasible(rate, f"is not a multiple of the step {step}", (below, below + step))
 
 
-def require_among(levels: Sequence[int], allowed: Bools, rate: int, reason: str) -> None:
-    """Raise InfeasibleError, for this reason, unless the `allowed` levels of the tones can sum to `rate`."""
-    rates = reachable_rates(levels, allowed)
-    if not rates >> rate & 1:
-        raise _infeasible(rate, reason, _nearest_rates(rates, rate))
+def require_among(kinds: list[Kind], rate: int, reason: str) -> None:
+    """Raise InfeasibleError, for this reason, unless tones of these kinds can carry `rate`."""
+    if not reaches(kinds, rate):
+        raise _infeasible(rate, reason, _nearest_rates(_rates(kinds), rate))
 
 
-def reachable_rates(levels: Sequence[int], allowed: Bools) -> int:
-    """A bit set with bit R raised if the tones can carry R in all; `allowed` is tones × levels."""
+def kinds_in(levels: Sequence[int], allowed: Bools) -> list[Kind]:
+    """The kinds of tone in a table of the levels that each may carry."""
     codes, counts = np.unique(allowed @ (1 << np.array(levels)), return_counts=True)
+    choices = ([level for level in levels[1:] if code >> level & 1] for code in codes.tolist())
+    return list(zip(choices, counts.tolist(), strict=True))
+
+
+def reaches(kinds: list[Kind], rate: int) -> bool:
+    """Whether tones of these kinds can carry `rate`."""
+    loadable = sorted((kind for kind in kinds if kind[0]), key=lambda kind: kind[1])
+    if not loadable or rate > sum(max(choices) * count for choices, count in loadable):
+        return rate == 0
+    # An example usually settles it: a few tones of the commonest kind about half loaded, and the rest full or empty.
+    choices, count = loadable.pop()
+    few, rest = min(count, max(choices)), rate
+    for others, number in [*loadable, (choices, count - few)]:
+        rest -= max(others) * min(number, max(rest - few * max(choices) // 2, 0) // max(others))
+    return bool(_rates_of_few(tuple(choices), few) >> rest & 1 or _rates(kinds) >> rate & 1)
+
+
+@lru_cache
+def _rates_of_few(choices: tuple[int, ...], count: int) -> int:
+    return _rates([(choices, count)])
+
+
+def _rates(kinds: list[Kind]) -> int:
+    """A bit set with bit R raised if the tones can carry R in all."""
     rates = 1
-    for code, count in zip(codes.tolist(), counts.tolist(), strict=True):
-        choices = [level for level in levels[1:] if code >> level & 1]
+    for choices, count in kinds:
         top = max(choices, default=0)
         # Among any `top` tones, some sum to a multiple of `top`, which full and empty tones can carry
         # instead. So fewer than `top` tones ever need a level in between.

@@ -9,7 +9,7 @@ from optload._values import Floats, Ints
 from optload.errors import InputError
 from optload.problems.form import AT_A_RATE, Form
 from optload.problems.goal import COST
-from optload.problems.levels import require_among
+from optload.problems.levels import kinds_in, require_among
 from optload.problems.rounding import sum_limit
 
 if TYPE_CHECKING:
@@ -31,7 +31,8 @@ def check(problem: "Problem") -> None:
     if np.isnan(table).any() or (table[:, 0] != -np.inf).any() or (table[~problem.usable, 1:] != np.inf).any():
         raise InputError(f"{name}.log_costs() must be -inf at level 0, inf above it on unusable tones, and never NaN")
     if rate is not None:
-        require_among(problem.levels, table < np.inf, rate, "cannot be met with the levels that each tone may carry")
+        reason = "cannot be met with the levels that each tone may carry"
+        require_among(kinds_in(problem.levels, table < np.inf), rate, reason)
 
 
 def linear(log_costs: Floats) -> Floats:

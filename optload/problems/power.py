@@ -11,7 +11,7 @@ from optload.channels.channel import Channel
 from optload.problems.breach import over_budget, over_mask
 from optload.problems.form import Cost, Form
 from optload.problems.goal import POWER
-from optload.problems.levels import ALL_LEVELS, require_among, require_reachable
+from optload.problems.levels import ALL_LEVELS, Kind, require_among, require_reachable
 from optload.problems.limits import Mask
 from optload.problems.problem import Problem
 from optload.problems.rounding import fit_limits, sum_limit, with_rounding
@@ -96,11 +96,14 @@ class MinPower(AtFixedMargin):
         super().__post_init__()
         if self.step and isinstance(self.snr_gap_db, float) and self.rate <= self.max_bits.sum():
             return require_reachable(self.levels, self._usable_count, self.rate)
-        allowed = Problem.allowed(self)
-        if allowed[self.usable].all():
-            require_reachable(self.levels, self._usable_count, self.rate)
-        reason = f"cannot be met within the mask at a margin of {self.margin_db:g} dB"
-        return require_among(self.levels, allowed, self.rate, reason)
+        # A tone may carry the levels that need least, as many as its SNR reaches.
+        needs, by_need = zip(*sorted((self.required_snr[level], level) for level in self.levels[1:]), strict=True)
+        reach = np.sort(with_rounding(self.masked_snr))
+        counts = np.diff(np.searchsorted(reach, needs), append=reach.size).tolist()
+        if counts[-1] == self._usable_count:
+            return require_reachable(self.levels, self._usable_count, self.rate)
+        kinds: list[Kind] = [(by_need[: index + 1], count) for index, count in enumerate(counts) if count]
+        return require_among(kinds, self.rate, f"cannot be met within the mask at a margin of {self.margin_db:g} dB")
 
     def _loss(self, bits: Ints) -> float:
         return POWER.loss(self._total_power(bits))

@@ -17,7 +17,7 @@ from optload.problems.breach import Breach
 from optload.problems.describe import summary
 from optload.problems.form import AT_A_RATE, Cost, Form
 from optload.problems.goal import COST, RATE, Goal
-from optload.problems.levels import ALL_LEVELS, even_step, reachable_rates
+from optload.problems.levels import ALL_LEVELS, even_step, kinds_in, reaches
 from optload.problems.limits import Mask, margin_db_at, parse_budget, parse_mask
 from optload.problems.rounding import with_rounding
 from optload.problems.thresholds import MOST_DB, SnrGap, Thresholds, parse_thresholds, required_snr
@@ -197,7 +197,7 @@ class Problem:
 
     def reaches(self, allowed: Bools, rate: int) -> bool:
         """Whether some choice among the `allowed` entries of a table sums to `rate` bits."""
-        return bool(reachable_rates(self.levels, allowed) >> rate & 1)
+        return reaches(kinds_in(self.levels, allowed), rate)
 
     def violation(self, bits: Ints) -> str | None:
         """Why `bits`, an integer array with a level for each tone, is not feasible; None if it is."""
