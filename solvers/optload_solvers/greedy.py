@@ -14,7 +14,7 @@ from optload import DeclinedError, Form, Problem, Proposal, Solver, Status
 from optload.plugin import Bools, Floats, Ints
 from optload_solvers.common.gap_formula import outside_gap_formula
 from optload_solvers.common.marginal import cheapest_first, log_increments, spend, step_keys, take_cheapest_steps
-from optload_solvers.common.mask_and_budget import best_margin
+from optload_solvers.common.mask_and_budget import best_ceiling_by_table
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,7 +49,7 @@ class Greedy(Solver):
             keys = log_increments(np.where(allowed, log_costs, np.inf), problem.levels)
             return self._meet_rate(problem, keys, allowed)
 
-        return best_margin(problem, levin_campello)
+        return best_ceiling_by_table(problem, levin_campello)
 
     def _meet_rate(self, problem: Any, keys: Floats, allowed: Bools) -> Proposal:
         levels, widths = np.array(problem.levels), np.diff(problem.levels)

@@ -1,38 +1,94 @@
-"""The best margin, from any method that finds the least power.
+"""The best margin under a mask and a budget, from any method that finds the least power.
 
-A ceiling c bars the levels that need more than c times a tone's mask. Under it, the least power P(c) gives an
-inverse margin of at most max(c, P(c) / budget), and the optimum attains this for some c. The first term
-rises with c and the second falls, so the optimum lies at one of the two ceilings where they cross.
+An allocation has two inverse margins: its `peak`, the largest share of its mask that a tone needs, and its `share` of
+the budget. The larger counts. Let S(c) be the least share among allocations whose peak is at most a ceiling c. It falls
+as c rises, and the optimum lies where the two cross.
+
+If S(c) > c, no allocation with a peak up to c beats the one just found, and a better one must have a peak below the
+best value so far. A secant narrows that range of peaks, and the search ends when it is empty. If instead the peak found
+is at most S(c), and S(c) ≤ c, it is optimal: a lower ceiling needs no less power, and a higher peak is worse already.
 """
 
+import math
 from bisect import bisect_left
 from collections.abc import Callable
-from functools import cache
-from typing import Any
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from optload import Proposal, Status
 from optload.plugin import Bools
 
+_Answer = TypeVar("_Answer")
+_JUST_BELOW = 1 - 1e-13
 
-def best_margin(problem: Any, least_power: Callable[[Bools], Proposal]) -> Proposal:
-    """`least_power` takes a table of allowed levels, which can always reach the rate."""
-    shares = problem.worst_costs()
-    ceilings = np.unique(shares[np.isfinite(shares)])
-    tried: list[Proposal] = []
 
-    @cache
-    def budget_binds(ceiling: float) -> bool:
-        tried.append(least_power(shares <= ceiling))
-        return problem.budget_share(np.asarray(tried[-1].bits)) > ceiling
+class Trial(NamedTuple, Generic[_Answer]):
+    peak: float
+    share: float
+    answer: _Answer
 
-    first = bisect_left(ceilings, True, key=lambda ceiling: problem.reaches(shares <= ceiling, problem.rate))
-    if budget_binds(ceilings[first]):
-        bisect_left(ceilings, True, first + 1, key=lambda ceiling: not budget_binds(ceiling))
+    @property
+    def value(self) -> float:
+        return max(self.peak, self.share)
 
-    best = min(tried, key=lambda proposal: problem.loss(np.asarray(proposal.bits)))
+
+def best_ceiling(least_peak: Callable[[], float], least_power: Callable[[float], Trial[_Answer]]) -> _Answer:
+    """`least_power` takes a ceiling, which is never below `least_peak()`, the lowest that can carry the rate."""
+    best = least_power(math.inf)
+    if best.peak <= best.share:
+        return best.answer
+    low = max(least_peak(), best.share)  # no allocation has a lower value
+    under = least_power(low)
+    if under.share <= low:
+        return under.answer
+    # The two latest points (ceiling, ln(share / ceiling)), for the secant. Dividing first keeps their precision.
+    points = [(best.peak, _log_ratio(best.share, best.peak)), (low, _log_ratio(under.share, low))]
+    best, seen, passes = min(best, under, key=lambda trial: trial.value), {best.share, under.share}, 0
+    trial, stalled = under, False
+    while low < (high := best.value * _JUST_BELOW):
+        passes += 1
+        ceiling = high if stalled else _next_ceiling(points, low, high, bisect=passes > 8 and passes % 2 == 0)
+        trial = least_power(ceiling)
+        best = min(best, trial, key=lambda trial: trial.value)
+        if trial.share > ceiling:
+            low = ceiling
+        elif trial.peak <= trial.share:
+            break
+        points = [points[1], (ceiling, _log_ratio(trial.share, ceiling))]
+        stalled = trial.share in seen and not stalled  # the same answer again: try to close the range at once
+        seen.add(trial.share)
+    return best.answer
+
+
+def best_ceiling_by_table(problem: Any, least_power: Callable[[Bools], Proposal]) -> Proposal:
+    """The same for a method that takes a table of allowed levels, which can always reach the rate."""
+    shares, tried = problem.worst_costs(), []
+
+    def least_peak() -> float:
+        peaks = np.unique(shares[np.isfinite(shares)])
+        return peaks[bisect_left(peaks, True, key=lambda peak: problem.reaches(shares <= peak, problem.rate))]
+
+    def trial(ceiling: float) -> Trial[Any]:
+        tried.append(least_power((shares <= ceiling) & (shares < np.inf)))
+        bits = np.asarray(tried[-1].bits)
+        peak = shares[np.arange(bits.size), np.searchsorted(problem.levels, bits)].max()
+        return Trial(peak, problem.budget_share(bits), bits)
+
+    bits = best_ceiling(least_peak, trial) if problem.budget else trial(least_peak()).answer
     proven = all(proposal.status is Status.OPTIMAL for proposal in tried)
-    stages = {stage: sum(p.iterations.get(stage, 0) for p in tried) for stage in best.iterations}
-    status = Status.OPTIMAL if proven else Status.FEASIBLE
-    return Proposal(best.bits, status, iterations={**stages, "ceilings": len(tried)})
+    stages = {stage: sum(proposal.iterations[stage] for proposal in tried) for stage in tried[0].iterations}
+    return Proposal(bits, Status.OPTIMAL if proven else Status.FEASIBLE, iterations={**stages, "ceilings": len(tried)})
+
+
+def _next_ceiling(points: list[tuple[float, float]], low: float, high: float, *, bisect: bool) -> float:
+    (before, excess_before), (latest, excess) = points
+    slope = (excess - excess_before) / _log_ratio(latest, before) if latest != before else 0.0
+    guess = latest * math.exp(min(-excess / slope, 700)) if slope < 0 and not bisect else 0.0
+    if guess <= low:
+        guess = math.sqrt(low) * math.sqrt(high)
+    return guess if low < guess < high else high
+
+
+def _log_ratio(x: float, y: float) -> float:
+    return math.log(min(max(x / y, 1e-300), 1e300)) if y else math.log(1e300)

@@ -15,7 +15,7 @@ from optload import Form, Problem, Proposal, Solver, Status
 from optload.plugin import Bools
 from optload_solvers.common.gap_formula import linear_gap, outside_gap_formula
 from optload_solvers.common.marginal import cheapest_first, step_keys
-from optload_solvers.common.mask_and_budget import best_margin
+from optload_solvers.common.mask_and_budget import best_ceiling_by_table
 from optload_solvers.threshold.even_levels import least_power, most_bits, smallest
 from optload_solvers.threshold.large_channels import least_peak_by_sample
 
@@ -54,7 +54,7 @@ class Threshold(Solver):
             caps = step * (allowed.sum(axis=1) - 1)
             return Proposal(least_power(snr, caps, step, problem.rate), Status.OPTIMAL)
 
-        return best_margin(problem, under_ceiling)
+        return best_ceiling_by_table(problem, under_ceiling)
 
 
 def _most_bits(problem: Problem) -> ArrayLike:
