@@ -1,0 +1,97 @@
+"""From a problem to its tones in rank, and from the counts that solve it back to the bits on each tone."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optload import Form, Problem
+from optload.plugin import Floats, Ints, with_rounding
+from optload_solvers.common.mask_and_budget import Trial, best_ceiling
+from optload_solvers.common.repair import running_sum
+from optload_solvers.threshold.ranked_tones import LEAST_PEAK, LEAST_POWER, MOST_BITS, best_counts
+from optload_solvers.threshold.steps import Steps, steps_for_peak, steps_for_power
+
+
+def cannot_rank(problem: Problem) -> str | None:
+    """Why the order of the tones does not settle the order of their levels, or None if it does."""
+    if any(lower >= higher for lower, higher in pairwise(needs_of(problem))):
+        return "it needs each level to require more SNR than the one below; use dp, milp or auto"
+    if (problem.budget or problem.form is not Form.LEAST_WORST) and not common_mask(problem) and problem.usable.any():
+        return "on uneven levels it needs one mask for all tones; use dp, milp or auto"
+    return None
+
+
+def needs_of(problem: Problem) -> tuple[float, ...]:
+    return tuple(problem.required_snr.take(problem.levels).tolist())
+
+
+def common_mask(problem: Problem) -> float:
+    """The mask that all usable tones share, or 0 if there is none."""
+    if isinstance(problem.mask, float):
+        return problem.mask
+    masks = np.asarray(problem.mask)[problem.usable]
+    return float(masks[0]) if masks.size and (masks == masks[0]).all() else 0.0
+
+
+def solve_ranked(problem: Any) -> NDArray[np.int8]:
+    peak_alone = problem.form is Form.LEAST_WORST and not problem.budget
+    snr = problem.masked_snr if peak_alone else problem.channel.snr
+    if not peak_alone and not isinstance(problem.mask, float):
+        snr = snr * problem.usable
+    rising = np.sort(snr)
+    rising = rising[np.searchsorted(rising, 0.0, side="right") :]
+    noise = 1 / rising[::-1]
+
+    if peak_alone:
+        counts = _least_peak(problem, noise)
+    elif problem.form is Form.LEAST_WORST:
+        counts = _share_budget(problem, noise)
+    else:
+        steps = steps_for_power(problem.levels, needs_of(problem))
+        caps = rising.size - np.searchsorted(with_rounding(rising * common_mask(problem)), steps.needs[1:])
+        if problem.form is Form.LEAST_TOTAL:
+            counts = _at_rate(LEAST_POWER, noise, steps, caps, problem.rate)
+        else:
+            counts = best_counts(MOST_BITS, noise, running_sum(noise), steps, caps, problem.allowance)
+    return bits_of(snr, rising, problem.levels, counts)
+
+
+def bits_of(snr: Floats, rising: Floats, levels: tuple[int, ...], counts: Ints) -> NDArray[np.int8]:
+    """Give each level to its count of the strongest tones, the first among equals. This needs no argsort."""
+    bits, reached = np.zeros(snr.size, np.int8), np.empty(snr.size, np.bool_)
+    for (lower, level), count in zip(pairwise(levels), counts.tolist(), strict=True):
+        if count:
+            weakest = rising[-count]
+            np.greater_equal(snr, weakest, out=reached)
+            if extra := rising.size - count - int(rising.searchsorted(weakest)):
+                reached[np.flatnonzero(snr == weakest)[-extra:]] = False
+            bits += reached.view(np.int8) if level - lower == 1 else reached.view(np.int8) * (level - lower)
+    return bits
+
+
+def _at_rate(goal: int, noise: Floats, steps: Steps, caps: Ints, rate: int) -> Ints:
+    return best_counts(goal, noise, np.arange(noise.size + 1.0), steps, caps, rate)
+
+
+def _least_peak(problem: Any, noise: Floats) -> Ints:
+    steps = steps_for_peak(problem.levels, needs_of(problem))
+    return _at_rate(LEAST_PEAK, noise, steps, np.full(steps.width.size, noise.size), problem.rate)
+
+
+def _share_budget(problem: Any, noise: Floats) -> Ints:
+    mask, summed = common_mask(problem), running_sum(noise)
+    steps = steps_for_power(problem.levels, needs_of(problem))
+    needs, added = steps.needs[1:], np.diff(steps.needs)
+
+    def peak(counts: Ints) -> float:
+        return float((needs * noise[counts - 1])[counts > 0].max()) / mask
+
+    def trial(ceiling: float) -> Trial[Ints]:
+        with np.errstate(over="ignore"):
+            caps = np.searchsorted(noise, ceiling * mask * (1 + 1e-14) / needs)  # its own peak is within the ceiling
+        counts = _at_rate(LEAST_POWER, noise, steps, caps, problem.rate)
+        return Trial(peak(counts), float(added @ summed[counts]) / problem.budget, counts)
+
+    return best_ceiling(lambda: peak(_least_peak(problem, noise)), trial)

@@ -1,0 +1,150 @@
+"""Margin, power and rate on any levels, from one sort of the tones.
+
+If each level needs more SNR than the one below, a tone's cost is that need times its noise, 1 / snr. Swapping the
+levels of two tones so that the stronger has the higher never costs more. So once the tones are ranked by noise, some
+optimum is fully described by `counts`: for each level above 0, how many of the strongest tones carry it or more.
+
+A step from one level to another costs a constant times the noise, so its costs are already sorted along the tones. One
+binary search for each kind of step then tells how many lie under a threshold, and a secant finds the threshold at which
+they reach the limit. The steps under it are the cheapest way to their own rate, and the repair adds the last few bits.
+Only tones near the ends of each level's stretch can be the cheapest to change, so it looks at those alone.
+
+Numba compiles this file for batches, so it keeps to the part of NumPy that Numba knows.
+"""
+
+import math
+
+import numpy as np
+
+from optload.plugin import Floats, Ints
+from optload_solvers.common.repair import cheapest_changes, tones_to_try
+from optload_solvers.threshold.steps import Steps
+
+LEAST_PEAK, LEAST_POWER, MOST_BITS = range(3)  # the goals, as numbers for Numba's sake
+_TIED = 1 + 1e-13  # costs that differ by no more are equal but for rounding
+
+
+def best_counts(goal: int, noise: Floats, running: Floats, steps: Steps, caps: Ints, limit: float) -> Ints:
+    """The optimum within `caps`, the most tones that may carry each level. It falls short of a rate that none can meet.
+
+    For LEAST_PEAK and LEAST_POWER, `limit` is the rate and `running` counts the tones: 0, 1, 2, ... For MOST_BITS,
+    `limit` is the budget and `running` is the running sum of the noise. `steps` are those for the peak or for power.
+    """
+    weights = steps.slope * steps.width if goal == MOST_BITS else steps.width
+    counts, price, left = _cheapest_steps(noise, steps, caps, running, weights, limit)
+    if left <= 0 or price == math.inf:
+        return counts
+    if goal == LEAST_PEAK and _overshoot_and_drop(noise, steps, counts, round(left)):
+        return counts
+    # Under a budget no further bit costs less than the price, which bounds the bits to try.
+    for missing in range(int(left / price) if goal == MOST_BITS else round(left), 0, -1):
+        spare = left - price * missing if goal == MOST_BITS else math.inf
+        repaired = _repaired(noise, steps, caps, counts, missing, 0.0 if goal == LEAST_PEAK else price, spare)
+        if goal != MOST_BITS or (repaired != counts).any():
+            return repaired
+    return counts
+
+
+def _cheapest_steps(
+    noise: Floats, steps: Steps, caps: Ints, running: Floats, weights: Floats, limit: float
+) -> tuple[Ints, float, float]:
+    """Take steps, the cheapest a bit first, while they fit. Returns the counts, the next price, and what is left.
+
+    A step uses up its weight times the tone's increment of `running`: its bits, or its power.
+    """
+    first, last = np.append(caps, 0)[steps.dropped_at], caps  # the tones that may take each kind of step
+    origin, low, high = running[first], first, last
+    below, above = 0.0, ((running[high] - origin) * weights).sum()
+    if above <= limit:
+        return _counts(steps, high - first), math.inf, limit - above
+
+    least = most = 0.0
+    short, over, side, stalled = _excess(below, limit), _excess(above, limit), 0, True
+    while below < limit:
+        if stalled:  # close in on the steps that are still undecided, and stop if they are tied
+            kinds = np.flatnonzero(low < high)
+            least = (steps.slope[kinds] * noise[low[kinds]]).min()
+            most = (steps.slope[kinds] * noise[high[kinds] - 1]).max()
+            if most <= least * _TIED:
+                break
+        # Regula falsi in the logarithm of the price, through a square root that keeps the ratio from overflowing.
+        share = min(max(short / (short - over), 0.1), 0.9) if stalled else short / (short - over)
+        stride = (math.sqrt(most) / math.sqrt(least)) ** share
+        price = least * stride * stride
+        taken = np.minimum(np.maximum(np.searchsorted(noise, price / steps.slope), low), high)
+        used = ((running[taken] - origin) * weights).sum()
+        stalled = used in (below, above)
+        if used <= limit:  # an end that stays put twice counts half, as in the Illinois method
+            low, below, least, short = taken, used, price, _excess(used, limit)
+            over, side = over / 2 if side < 0 else over, -1
+        else:
+            high, above, most, over = taken, used, price, _excess(used, limit)
+            short, side = short / 2 if side > 0 else short, 1
+
+    taken, left = low.copy(), limit - below
+    for kind in np.flatnonzero(low < high):  # among tied steps, lower levels and stronger tones go first
+        tied = running[low[kind] : high[kind] + 1]
+        count = np.searchsorted(tied, tied[0] + left / weights[kind], side="right") - 1 if left > 0 else 0
+        taken[kind] += count
+        left -= (tied[count] - tied[0]) * weights[kind]
+        if taken[kind] < high[kind]:
+            break
+    return _counts(steps, taken - first), least, left
+
+
+def _excess(used: float, limit: float) -> float:
+    """Near the limit this is linear, and far above it a logarithm, which suits bits and power alike."""
+    return math.log1p((used - limit) / (2 * limit))
+
+
+def _counts(steps: Steps, taken: Ints) -> Ints:
+    return (steps.passes * taken).sum(axis=1)
+
+
+def _overshoot_and_drop(noise: Floats, steps: Steps, counts: Ints, missing: int) -> bool:
+    """Try the usual repair of a peak: take the next step, which no allocation avoids, and lower one tone to fit."""
+    next_costs = steps.slope * noise[np.minimum(counts, noise.size - 1)]
+    next_costs[counts == noise.size] = np.inf
+    kind = next_costs.argmin()
+    counts[kind] += 1
+    for upper in range(counts.size):
+        in_use = counts[upper] > (counts[upper + 1] if upper + 1 < counts.size else 0)
+        for lower in range(upper + 1 if in_use else 0):
+            if steps.levels[upper + 1] - steps.levels[lower] == steps.width[kind] - missing:
+                counts[lower : upper + 1] -= 1
+                return True
+    counts[kind] -= 1
+    return False
+
+
+def _repaired(noise: Floats, steps: Steps, caps: Ints, counts: Ints, missing: int, price: float, limit: float) -> Ints:
+    """The counts after the cheapest changes under `limit` that add `missing` bits. A price of 0 is for the peak."""
+    repaired, depth = counts, 1
+    for _ in range(2):  # the tones at the very ends give a cost to beat, which tells how deep to look
+        costs, changes, bits = _changes_near_ends(noise, steps, caps, counts, price, depth)
+        total, made = cheapest_changes(costs, changes, missing, price == 0, limit, max(depth, 2))
+        if total < limit:
+            repaired, limit = counts.copy(), total
+            for tone in np.flatnonzero(made):
+                repaired += bits[tone] + made[tone] >= steps.levels[1:]
+                repaired -= bits[tone] >= steps.levels[1:]
+        depth = tones_to_try(costs, changes, missing, limit)
+        if not depth:
+            break
+    return repaired
+
+
+def _changes_near_ends(
+    noise: Floats, steps: Steps, caps: Ints, counts: Ints, price: float, depth: int
+) -> tuple[Floats, Ints, Ints]:
+    """For the tones within `depth` of an end of a level's stretch: the tables for the repair, and their bits."""
+    ends = np.append(counts, np.array([0, noise.size])).reshape(-1, 1)
+    tones = np.unique(np.minimum(np.maximum(ends + np.arange(-depth, depth), 0), noise.size - 1)).reshape(-1, 1)
+    level = (tones < counts).sum(axis=1)
+    bits, own_noise = steps.levels[level], noise[tones.ravel()].reshape(-1, 1)
+    changes = steps.levels - bits.reshape(-1, 1)
+    if price == 0:
+        costs = steps.needs * own_noise * (changes > 0)
+    else:
+        costs = np.maximum((steps.needs - steps.needs[level].reshape(-1, 1)) * own_noise - price * changes, 0.0)
+    return np.where(tones < np.append(noise.size, caps), costs, np.inf), changes, bits

@@ -1,0 +1,54 @@
+"""The kinds of step between levels, which are the same for every tone but for the factor 1 / snr.
+
+For the margin, a tone steps from each level to the next, at the cost of the level that it reaches. For power it follows
+the lower convex hull of need against bits, over the levels that its mask allows. As levels are added one by one, each
+brings one new edge of the hull, and may drop earlier edges. So the hulls of all tones have one edge for each level.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from optload.plugin import Floats, Ints
+
+
+class Steps(NamedTuple):
+    """`levels` and `needs` start at level 0. The other arrays have an entry for the step to each level above it."""
+
+    levels: Ints
+    needs: Floats  # the SNR that each level needs
+    width: Floats  # the bits that a step adds
+    slope: Floats  # times the noise, this is the cost by which steps are ranked
+    dropped_at: Ints  # the step to the level that takes this one off the hull; past the last step if none does
+    passes: Ints  # whether the step in a column goes to or past the level in a row, from below it
+
+
+@lru_cache
+def steps_for_peak(levels: tuple[int, ...], needs: tuple[float, ...]) -> Steps:
+    count = len(levels) - 1
+    return _steps(levels, needs, list(range(count)), needs[1:], [count] * count)
+
+
+@lru_cache
+def steps_for_power(levels: tuple[int, ...], needs: tuple[float, ...]) -> Steps:
+    def slope(start: int, end: int) -> float:
+        return (needs[end] - needs[start]) / (levels[end] - levels[start])
+
+    hull, starts, dropped_at = [0], [], [len(levels) - 1] * (len(levels) - 1)
+    for level in range(1, len(levels)):
+        while len(hull) > 1 and slope(hull[-2], hull[-1]) >= slope(hull[-1], level):
+            dropped_at[hull.pop() - 1] = level - 1
+        starts.append(hull[-1])
+        hull.append(level)
+    return _steps(levels, needs, starts, [slope(start, end) for end, start in enumerate(starts, 1)], dropped_at)
+
+
+def _steps(
+    levels: Sequence[int], needs: Sequence[float], starts: list[int], slopes: Sequence[float], dropped_at: list[int]
+) -> Steps:
+    bits, need, ends = np.array(levels), np.array(needs), np.arange(1, len(levels))
+    width = (bits[ends] - bits[starts]).astype(float)
+    passes = (np.array(starts) < ends[:, None]) & (ends[:, None] <= ends)
+    return Steps(bits, need, width, np.array(slopes), np.array(dropped_at), passes.astype(np.int64))
