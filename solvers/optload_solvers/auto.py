@@ -1,8 +1,8 @@
-"""The fastest exact solver for the problem: threshold where it proves its answer, and dp everywhere else."""
+"""The fastest exact solver for the problem: threshold where it applies, and dp everywhere else."""
 
 from typing import Any
 
-from optload import Form, Proposal, Solver, Status
+from optload import Form, Proposal, Solver
 from optload_solvers.dp import Dp
 from optload_solvers.threshold import Threshold
 
@@ -10,15 +10,21 @@ _THRESHOLD, _DP = Threshold(), Dp()
 
 
 class Auto(Solver):
-    """The fastest solver that is exact for the problem."""
+    """The fastest solver that is exact for the problem.
+
+    It takes every problem, and has no options. `Solution.solver` says which solver it chose.
+
+    Examples
+    --------
+    >>> import optload as ol
+    >>> ol.solve(ol.MaxRate(ol.Channel([100, 10]))).solver, ol.solve(ol.MaxRate(ol.Channel([100, 10]), group=2)).solver
+    ('threshold', 'dp')
+    """
 
     forms = tuple(Form)
 
     def solve(self, problem: Any) -> Proposal:
         applies = problem.form in _THRESHOLD.forms and not _THRESHOLD.declines(problem)
-        if applies and (found := _THRESHOLD.solve(problem)).status is Status.OPTIMAL:
-            found.solver = "threshold"
-        else:
-            found = _DP.solve(problem)
-            found.solver = "dp"
+        found = (_THRESHOLD if applies else _DP).solve(problem)
+        found.solver = "threshold" if applies else "dp"
         return found

@@ -1,3 +1,5 @@
+import math
+import pickle
 import sys
 
 import numpy as np
@@ -17,7 +19,7 @@ def path(request, monkeypatch):
 @pytest.mark.parametrize("levels", [range(16), range(0, 15, 2), range(0, 29, 7), (0, 2, 3, 4, 8)])
 def test_rows_get_the_bits_of_single_solves(levels):
     rng = np.random.default_rng(0)
-    snr = rng.exponential(size=(24, 301)) * 10.0 ** rng.choice([-100, 0, 3, 3, 3, 100], (24, 1))
+    snr = rng.exponential(size=(36, 301)) * 10.0 ** rng.choice([-100, 0, 3, 3, 3, 100], (36, 1))
     snr[::3] = 2.0 ** np.round(np.log2(snr[::3]))
     snr[::4, ::5] = 0
     for rate in (0, 14, 840, 240 * levels[-1]):
@@ -35,11 +37,12 @@ def test_threads_change_nothing():
 
 
 @pytest.mark.parametrize("value", [np.nan, np.inf, -1, 1e200, 1e-200])
-def test_a_bad_row_is_named(value):
-    snr = np.full((5, 9), 100.0)
+@pytest.mark.parametrize("limits", [{}, {"levels": [1, 2, 4]}, {"mask": [1e-30] * 7 + [0, 1]}, {"objective": "power"}])
+def test_a_bad_row_is_named(value, limits):
+    snr = np.full((40, 9), 100.0)
     snr[3, 7] = value
     with pytest.raises(ol.InputError, match=r"row 3: .* index 7"):
-        ol.solve_batch(snr, 20)
+        ol.solve_batch(snr, 20, **limits)
 
 
 def test_an_infeasible_row_is_named():
@@ -64,3 +67,57 @@ def test_threads_keep_to_the_cores_that_the_process_may_use(monkeypatch):
     monkeypatch.setattr("os.sched_getaffinity", lambda process: {0}, raising=False)
     monkeypatch.setattr("threading.Thread.start", lambda thread: pytest.fail("one core needs no thread"))
     assert (ol.solve_batch(np.full((300, 4096), 100.0), 4096).bits == 1).all()
+
+
+LINKS = [
+    {"snr_gap_db": 3},
+    {"levels": [1, 2, 3, 4, 6, 8, 10], "mask": 0.5},
+    {"required_snr_db": {4: 15, 6: 21, 7: 24, 8: 27, 9: 30.5, 10: 34}, "mask": [0, 2] * 100},
+    {"required_snr_db": {2: 20, 3: 10, 4: 30}},
+    {"levels": [2, 3, 4, 5], "mask": np.linspace(0.5, 2, 200)},
+]
+GOALS = [
+    (ol.MaxMargin, "margin", {"rate": 301}),
+    (ol.MaxMargin, "margin", {"rate": 301, "budget": 30}),
+    (ol.MinPower, "power", {"rate": 301, "margin_db": 1.5}),
+    (ol.MaxRate, "rate", {"margin_db": 1.5}),
+    (ol.MaxRate, "rate", {"budget": 30}),
+]
+
+
+@pytest.mark.parametrize("link", LINKS)
+@pytest.mark.parametrize(("kind", "objective", "limits"), GOALS)
+def test_every_objective_gives_the_single_solves_answers(link, kind, objective, limits):
+    snr_db = np.random.default_rng(2).normal(32, 6, (32, 200))
+    snr_db[::2], snr_db[1], snr_db[3, ::7] = np.round(4 * snr_db[::2]) / 4, 30, -math.inf
+    snr_db[5] = np.append(300, 30 + np.linspace(0, 1e-9, 199))  # too crowded for the radix sort
+    snr = 10 ** (snr_db / 10)
+    snr[7] = 2.0 ** np.round(np.log2(snr[7]))
+    batch = ol.solve_batch(snr, objective=objective, **limits, **link)
+    for row in range(8):
+        single = ol.solve(kind(ol.Channel(snr[row]), **limits, **link))
+        assert (batch.bits[row] == single.bits).all(), row
+        assert (batch.margin_db[row], batch.rate[row], batch.total_power[row]) == pytest.approx(
+            (single.margin_db, single.rate, single.total_power), rel=1e-11
+        )
+
+
+def test_the_result_is_still_a_pair():
+    bits, margin_db = batch = pickle.loads(pickle.dumps(ol.solve_batch([[600, 1.6, 1.6]], 10)))
+    assert (bits.tolist(), margin_db.round(3).tolist()) == ([[8, 1, 1]], [2.041])
+    assert (batch.rate.tolist(), batch.total_power.tolist()) == ([10], [3])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({}, "needs a rate"),
+        ({"objective": "rate", "rate": 4}, "rate does not apply"),
+        ({"objective": "power", "rate": 4, "budget": 1}, "budget does not apply"),
+        ({"objective": "ber", "rate": 4}, "unknown objective"),
+        ({"rate": 4, "mask": [1, 1, 1]}, "3 values for 2 tones"),
+    ],
+)
+def test_mistakes(arguments, message):
+    with pytest.raises(ol.InputError, match=message):
+        ol.solve_batch([[10, 20]], **arguments)

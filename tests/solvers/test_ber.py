@@ -68,7 +68,7 @@ def test_greedy_claims_nothing_where_the_costs_are_not_convex():
     problem = ol.MinBer(ol.Channel.from_db([2, 22]), 13, levels=range(11))
     greedy, best = ol.solve(problem, "greedy"), ol.solve(problem)
     assert (greedy.bits.tolist(), round(greedy.ber, 4), greedy.status) == ([4, 9], 0.1313, "feasible")
-    assert (best.bits.tolist(), round(best.ber, 4), best.solver) == ([3, 10], 0.1258, "dp")
+    assert (best.bits.tolist(), round(best.ber, 4), best.status) == ([3, 10], 0.1258, "optimal")
     assert ol.compare(problem, ["greedy", "dp"])["greedy"].gap == pytest.approx(greedy.ber / best.ber)
 
 

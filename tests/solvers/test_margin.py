@@ -108,7 +108,7 @@ def test_selection_reaches_greedys_margin_exactly(case, form):
     rows = np.stack([snr, snr, snr[::-1]], axis=1).T[::2] if rows is None else rows
     compiled = ol.solve_batch(rows, rate, levels=levels)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("optload.solving.batch._kernel", lambda: None)
+        patch.setattr("optload.solving.batch._kernel", lambda problem, rows: None)
         plain = ol.solve_batch(rows, rate, levels=levels)
     assert (compiled.bits == plain.bits).all()
     for index, row in enumerate(rows):

@@ -1,8 +1,11 @@
-"""The optimum as a selection, in time linear in the number of tones.
+"""The optimum as a selection: take the steps that cost less than a threshold, and find that threshold quickly.
 
-On even levels every allocation of a rate has the same number of steps. If the cheapest steps of all, those
-under a threshold, form an allocation, nothing can beat it. For margin and power they always do. For BER they
-do where the costs are convex, which is checked; elsewhere the answer is only feasible.
+A tone's costs depend on it only through its SNR, so no table of tones × levels is needed. There are three methods, and
+each file opens with its proof:
+
+- `ranked_tones`, for margin, power and rate on any levels or thresholds, after one sort;
+- `even_levels`, for even levels with one SNR gap: the margin with no sort, and power under a mask that differs by tone;
+- `ber_blocks`, for the BER problems.
 """
 
 from collections.abc import Callable
@@ -12,58 +15,76 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from optload import Form, Problem, Proposal, Solver, Status
-from optload.plugin import Bools
+from optload.plugin import Ints
 from optload_solvers.common.gap_formula import linear_gap, outside_gap_formula
-from optload_solvers.common.marginal import cheapest_first, step_keys
-from optload_solvers.common.mask_and_budget import best_ceiling_by_table
-from optload_solvers.threshold.even_levels import least_power, most_bits, smallest
+from optload_solvers.common.mask_and_budget import Trial, best_ceiling
+from optload_solvers.threshold.any_levels import cannot_rank, common_mask, solve_ranked
+from optload_solvers.threshold.ber_blocks import solve_by_blocks
+from optload_solvers.threshold.even_levels import least_power, most_bits
 from optload_solvers.threshold.large_channels import least_peak_by_sample
 
 
 class Threshold(Solver):
-    """Exact in linear time, by selection."""
+    """Exact and fast, by selection.
+
+    It takes the five built-in problems without groups or segments, and has no options. On uneven levels or with a table
+    of thresholds, it needs each level to require more SNR than the one below and, where powers are added up, one mask
+    for all tones.
+
+    Examples
+    --------
+    >>> import optload as ol
+    >>> ol.solve(ol.MaxMargin(ol.Channel([600, 1.6, 1.6]), rate=10), "threshold")
+    Solution(threshold, optimal, rate=10, margin_db=2.0412, bits=[8 1 1])
+    """
 
     def declines(self, problem: Problem) -> str | None:
-        if problem.form is Form.MOST_RATE and problem.cost == "errors":
-            return "it does not take MaxRateAtBer; use dp, greedy or auto"
-        closed_form = problem.form is Form.MOST_RATE and problem.cost == "power" and problem.budget is None
-        return None if closed_form else outside_gap_formula(problem)
-
-    def batch_kernel(self) -> Callable[..., None] | None:
-        """The selection for many channels, which `solve_batch` runs, or None if Numba is not installed."""
-        try:
-            import numba  # noqa: F401
-        except ImportError:
+        if problem.cost == "own":
+            return outside_gap_formula(problem)
+        if problem.cost == "errors" or _fills_the_mask(problem) or not outside_gap_formula(problem):
             return None
-        from optload_solvers.threshold.even_levels_numba import load_rows
+        return cannot_rank(problem)
 
-        return load_rows
-
-    def solve(self, problem: Any) -> Proposal:
+    def solve(self, problem: Problem) -> Proposal:
         if problem.cost == "errors":
-            return _least_errors(problem)
-        snr, step = problem.channel.snr, problem.levels[1]
-        if problem.form is Form.MOST_RATE:
-            return Proposal(_most_bits(problem), Status.OPTIMAL)
-        if problem.form is Form.LEAST_TOTAL:
-            return Proposal(least_power(snr, problem.max_bits, step, problem.rate), Status.OPTIMAL)
-        if problem.budget is None:
-            return Proposal(least_peak_by_sample(problem.masked_snr, problem.levels, problem.rate), Status.OPTIMAL)
+            return Proposal(solve_by_blocks(problem), Status.OPTIMAL)
+        if _fills_the_mask(problem):
+            return Proposal(problem.max_bits, Status.OPTIMAL)  # the paper's closed form
+        peak_alone = problem.form is Form.LEAST_WORST and not problem.budget
+        even = not outside_gap_formula(problem) and (peak_alone or not common_mask(problem))
+        return Proposal(_solve_even(problem) if even else solve_ranked(problem), Status.OPTIMAL)
 
-        def under_ceiling(allowed: Bools) -> Proposal:
-            caps = step * (allowed.sum(axis=1) - 1)
-            return Proposal(least_power(snr, caps, step, problem.rate), Status.OPTIMAL)
+    def batch_kernel(self, problem: Problem, rows: int) -> Callable[..., Any] | None:
+        """For `solve_batch`: a compiled function that solves `problem` on so many other channels, if there is one."""
+        from optload_solvers.threshold.batch import kernel_for
 
-        return best_ceiling_by_table(problem, under_ceiling)
+        return kernel_for(problem, rows)
 
 
-def _most_bits(problem: Problem) -> ArrayLike:
+def _fills_the_mask(problem: Problem) -> bool:
+    return problem.form is Form.MOST_RATE and problem.budget is None
+
+
+def _solve_even(problem: Any) -> ArrayLike:
+    snr, step = problem.channel.snr, problem.levels[1]
+    if problem.form is Form.MOST_RATE:
+        return most_bits(snr, problem.max_bits, step, problem.allowance / linear_gap(problem))
+    if problem.form is Form.LEAST_TOTAL:
+        return least_power(snr, problem.max_bits, step, problem.rate)
     if problem.budget is None:
-        return problem.max_bits  # the paper's closed form
-    return most_bits(problem.channel.snr, problem.max_bits, problem.levels[1], problem.allowance / linear_gap(problem))
+        return least_peak_by_sample(problem.masked_snr, problem.levels, problem.rate)
 
+    masked = np.where(problem.usable, problem.masked_snr, 1.0)
+    needs = problem.required_snr[step::step]
 
-def _least_errors(problem: Any) -> Proposal:
-    keys, step = step_keys(problem), problem.levels[1]
-    taken = smallest(keys.ravel(), problem.rate // step, np.empty(keys.size)).reshape(keys.shape).sum(axis=1)
-    return Proposal(step * taken, Status.OPTIMAL if cheapest_first(keys, taken) else Status.FEASIBLE)
+    def peak(bits: Any) -> float:
+        return float((problem.required_snr.take(bits) / masked).max())
+
+    def trial(ceiling: float) -> Trial[Any]:
+        with np.errstate(over="ignore"):  # the slack lets an allocation's own peak be within the ceiling
+            caps: Ints = step * np.searchsorted(needs, masked * (ceiling * (1 + 1e-14))) * problem.usable
+        bits = least_power(snr, caps, step, problem.rate)
+        return Trial(peak(bits), problem.budget_share(bits), bits)
+
+    finite = np.minimum(problem.masked_snr, 1e250)  # a tone with no mask fills first
+    return best_ceiling(lambda: peak(least_peak_by_sample(finite, problem.levels, problem.rate)), trial)

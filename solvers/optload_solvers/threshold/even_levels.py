@@ -60,7 +60,7 @@ def most_bits(snr: Floats, caps: Ints, step: int, budget: float) -> Bits:
     return _add_cheapest(bits, keys, _affordable(keys, budget - power(bits)), step)
 
 
-def smallest(keys: Floats, count: int, ranked: Floats) -> Bools:
+def _smallest(keys: Floats, count: int, ranked: Floats) -> Bools:
     """Mark the `count` smallest keys; among equals, the first. `ranked` is a buffer to work in."""
     ranked[:] = keys
     ranked.partition(count - 1)
@@ -145,7 +145,7 @@ def _add_cheapest(bits: Ints, keys: Floats, count: int, step: int) -> Bits:
     """Take the `count` cheapest next steps. The bits move to bytes, which frees their buffer for the ranking."""
     result = bits.astype(np.int8)
     if count:
-        marked = smallest(keys, count, bits.view(np.float64)).view(np.int8)
+        marked = _smallest(keys, count, bits.view(np.float64)).view(np.int8)
         result += marked if step == 1 else step * marked
     return result
 

@@ -1,4 +1,4 @@
-"""The `threshold` solver's selection for MaxMargin, compiled with Numba for many rows.
+"""The selection of `even_levels` for MaxMargin, compiled with Numba for many rows.
 
 Find the last octave 2^e whose steps fall short of the rate, then take the cheapest next steps, the lowest
 tones first among equals. Positive floats are ordered like their bit patterns, so 30 bits of a step's cost give
@@ -7,12 +7,12 @@ tones have no branches, so that the compiler can vectorise them.
 """
 
 import math
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
-from numba import njit
 
 from optload.plugin import LEAST_SNR, MOST_SNR
+from optload_solvers.threshold.compiling import compiled
 
 _BIAS, _FRACTION_BITS = 1023, 52
 _LEAST, _MOST = (int(np.float64(limit).view(np.int64)) for limit in (LEAST_SNR, MOST_SNR))
@@ -20,19 +20,10 @@ _OCTAVES = 540  # past ±540, every valid SNR is empty or full
 _PLACE_BITS = 30
 _END = 1 << _PLACE_BITS  # the place of the next octave's start
 
-_Function = TypeVar("_Function")
 
-
-def _compiled(function: _Function) -> _Function:
-    try:
-        return njit(nogil=True, cache=True, error_model="numpy")(function)
-    except RuntimeError:  # no folder for the cache can be written, so each process compiles for itself
-        return njit(nogil=True, error_model="numpy")(function)
-
-
-@_compiled
-def load_rows(snr: Any, rate: int, step: int, top: int, bits: Any, margin_db: Any) -> None:
-    """Fill `bits` and `margin_db` for each valid, feasible row, and leave the other rows' margins alone."""
+@compiled
+def load_even_rows(snr: Any, rate: int, step: int, top: int, bits: Any, scores: Any) -> None:
+    """For each valid, feasible row, fill `bits`, and `scores` with the rate, loaded tones and worst cost."""
     places, tones = np.empty(snr.shape[1], np.int32), np.empty(snr.shape[1] + 8, np.int32)
     marks = np.zeros((snr.shape[1] + 7) // 8 * 8, np.uint8)
     octave = 0
@@ -52,10 +43,10 @@ def load_rows(snr: Any, rate: int, step: int, top: int, bits: Any, margin_db: An
         low, high, below = _narrow(places, missing, end, inside)
         close = tones[: _take_up_to(places, low, high, step, bits[row], marks, tones)]
         dearest = _take_cheapest(snr[row], close, missing - below, step, bits[row])
-        margin_db[row] = -10 * math.log10(dearest) + 0.0
+        scores[row, 0], scores[row, 1], scores[row, 2] = rate, snr.shape[1] - _at_most(bits[row], 0), dearest
 
 
-@_compiled
+@compiled
 def _level_below(snr: float, offset: float, ceiling: float, bias: int, step: int) -> int:
     """The level within floor(log2(1 + 2^e · snr)) bits, for offset = 2^-e."""
     bits: Any = (np.float64(min(snr + offset, ceiling)).view(np.int64) >> _FRACTION_BITS & 2047) - bias
@@ -64,12 +55,12 @@ def _level_below(snr: float, offset: float, ceiling: float, bias: int, step: int
     return ((bits & 63) * (4096 // step + 1 & 8191) >> 12) * (step & 63)  # bits // step, as it vectorises
 
 
-@_compiled
+@compiled
 def _cost(snr: float, bits: int) -> float:
     return (np.int64((bits + _BIAS) << _FRACTION_BITS).view(np.float64) - 1.0) / snr
 
 
-@_compiled
+@compiled
 def _open_octave(snr: Any, octave: int, step: int, top: int, bits: Any, places: Any) -> tuple[int, bool]:
     """Write the bits below the octave and the place of each next step. Return the rate, and if SNR is valid."""
     offset, ceiling = math.ldexp(1.0, -octave), math.ldexp(1.0, top - octave)
@@ -86,7 +77,7 @@ def _open_octave(snr: Any, octave: int, step: int, top: int, bits: Any, places: 
     return total, bad == 0
 
 
-@_compiled
+@compiled
 def _last_octave(snr: Any, rate: int, step: int, top: int, octave: int) -> int:
     """The last octave short of the rate, by galloping from a guess; _OCTAVES if all are."""
     low, high, stride = -_OCTAVES, _OCTAVES + 1, 1
@@ -104,7 +95,7 @@ def _last_octave(snr: Any, rate: int, step: int, top: int, octave: int) -> int:
     return low
 
 
-@_compiled
+@compiled
 def _at_most(places: Any, cut: int) -> int:
     limit, total = np.int32(cut), np.int32(0)
     for i in range(places.size):
@@ -112,7 +103,7 @@ def _at_most(places: Any, cut: int) -> int:
     return int(np.int64(total))
 
 
-@_compiled
+@compiled
 def _narrow(places: Any, missing: int, high: int, within: int) -> tuple[int, int, int]:
     """Places low < high that enclose the `missing`-th smallest and few others, and the count up to low."""
     low, below, stalls = -1, 0, 0
@@ -130,7 +121,7 @@ def _narrow(places: Any, missing: int, high: int, within: int) -> tuple[int, int
     return low, high, below
 
 
-@_compiled
+@compiled
 def _take_up_to(places: Any, low: int, high: int, step: int, bits: Any, marks: Any, tones: Any) -> int:
     """Take the steps placed up to `low`, list in `tones` those from there to `high`, and count them."""
     first, last, found = np.int32(low), np.int32(high), 0
@@ -146,7 +137,7 @@ def _take_up_to(places: Any, low: int, high: int, step: int, bits: Any, marks: A
     return found
 
 
-@_compiled
+@compiled
 def _take_cheapest(snr: Any, tones: Any, count: int, step: int, bits: Any) -> float:
     """Take the `count` cheapest next steps of `tones`, and return the cost of the dearest."""
     costs = np.empty(tones.size)
@@ -160,7 +151,7 @@ def _take_cheapest(snr: Any, tones: Any, count: int, step: int, bits: Any) -> fl
     return cut
 
 
-@_compiled
+@compiled
 def _ranked(pool: Any, rank: int) -> tuple[float, int]:
     """The `rank`-th smallest value, and its rank among its equals: quickselect with three-way splits."""
     size = pool.size

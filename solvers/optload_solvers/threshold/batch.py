@@ -1,0 +1,88 @@
+"""Choose the compiled kernel for a batch, and turn what it finds into the problem's scores."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from optload import Form
+from optload.plugin import LEAST_SNR, MOST_SNR, Floats
+from optload_solvers.common.gap_formula import linear_gap, outside_gap_formula
+from optload_solvers.threshold.any_levels import cannot_rank, common_mask, needs_of
+from optload_solvers.threshold.ranked_tones import LEAST_PEAK, LEAST_POWER, MOST_BITS
+from optload_solvers.threshold.steps import steps_for_peak, steps_for_power
+
+_FEWEST_ROWS = 32  # for the general kernel: fewer are solved sooner than it loads, let alone compiles
+Kernel = Callable[[Floats, Any], tuple[Floats, Floats, Floats]]
+
+
+def kernel_for(problem: Any, rows: int) -> Kernel | None:
+    """A function that poses `problem` on each row of SNR, fills an array of bits, and returns margin, rate and power.
+
+    It gives a margin of NaN for a row that it leaves to the single solver. None if there is no kernel for the problem.
+    """
+    at_the_mask = problem.form is Form.LEAST_WORST and not problem.budget
+    if rows < _FEWEST_ROWS and (outside_gap_formula(problem) or not at_the_mask):
+        return None
+    try:
+        import numba  # noqa: F401
+    except ImportError:
+        return None
+    if cannot_rank(problem):
+        return None
+    if at_the_mask:
+        return lambda snr, bits: _at_the_mask(problem, snr, bits)
+    return lambda snr, bits: _at_least_power(problem, snr, bits)
+
+
+def _at_the_mask(problem: Any, snr: Floats, bits: Any) -> tuple[Floats, Floats, Floats]:
+    masked, scores = _times(snr, problem.mask), np.full((len(snr), 4), np.nan)
+    if outside_gap_formula(problem):
+        from optload_solvers.threshold.ranked_tones_numba import load_ranked_rows
+
+        steps = steps_for_peak(problem.levels, needs_of(problem))
+        load_ranked_rows(masked, LEAST_PEAK, steps, float(problem.rate), math.inf, bits, scores)
+    else:
+        from optload_solvers.threshold.even_levels_numba import load_even_rows
+
+        load_even_rows(masked, problem.rate, problem.step, problem.levels[-1], bits, scores)
+        scores[:, 2] *= linear_gap(problem)
+    rate, loaded, peak, _ = scores.T
+    power = loaded * problem.mask if isinstance(problem.mask, float) else (bits > 0) @ problem.mask
+    return _margin_db(peak, rate == problem.rate), rate, power
+
+
+def _at_least_power(problem: Any, snr: Floats, bits: Any) -> tuple[Floats, Floats, Floats]:
+    from optload_solvers.threshold.ranked_tones_numba import load_ranked_rows
+
+    snr, scores = (
+        _times(snr, 1.0 if isinstance(problem.mask, float) else problem.usable),
+        np.full((len(snr), 4), np.nan),
+    )
+    steps, mask = steps_for_power(problem.levels, needs_of(problem)), common_mask(problem)
+    goal, limit = (
+        (MOST_BITS, problem.allowance) if problem.form is Form.MOST_RATE else (LEAST_POWER, float(problem.rate))
+    )
+    shares_budget = problem.form is Form.LEAST_WORST
+    load_ranked_rows(snr, goal, steps, limit, math.inf if shares_budget else mask, bits, scores)
+    rate, _, peak, power = scores.T
+    solved = rate > 0 if goal == MOST_BITS else rate == problem.rate
+    if shares_budget:  # the least power is the best margin, unless the mask binds
+        share = power / problem.budget
+        return _margin_db(share, solved & (peak / mask <= share)), rate, np.full(len(snr), problem.budget)
+    return np.where(solved, problem.margin_db, np.nan), rate, np.minimum(power, problem.budget or math.inf)
+
+
+def _times(snr: Floats, factor: Any) -> Floats:
+    """SNR × factor, with NaN for what is not valid. It is read-only, since each kind of array would compile anew."""
+    if np.any(factor != 1):
+        valid = (snr == 0) | ((snr >= LEAST_SNR) & (snr <= MOST_SNR))
+        snr = np.where(valid, snr, np.nan) * factor
+    view = snr.view()
+    view.flags.writeable = False
+    return view
+
+
+def _margin_db(inverse_margin: Floats, solved: Any) -> Floats:
+    return -10 * np.log10(np.where(solved, inverse_margin, np.nan)) + 0.0

@@ -1,0 +1,81 @@
+"""Rank the tones of a channel in linear time. A sort by comparison alone would take longer than all the rest of a row.
+
+Positive floats are ordered like their bit patterns. Two counting sorts order the tones by the leading bits of that
+pattern, and an insertion sort mends the few neighbours that those bits cannot tell apart. Indices are unsigned, which
+spares Numba a test for negative ones.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from optload.plugin import LEAST_SNR, MOST_SNR
+from optload_solvers.threshold.compiling import compiled
+
+_LEAST, _MOST = (int(np.float64(limit).view(np.int64)) for limit in (LEAST_SNR, MOST_SNR))
+_MOST_MOVES = 16  # a tone, after which the insertion sort gives up
+
+
+@compiled
+def rank_tones(snr: Any, order: Any, ranked: Any, spare: Any) -> int:
+    """List the tones in `order` and their SNR in `ranked`: the strongest first, and the first among equals.
+
+    Returns how many are usable; or 0 if a value is not valid, or the values are too crowded for this method.
+    """
+    patterns, strongest, weakest, usable = snr.view(np.int64), 0, _MOST, 0
+    for i in range(snr.size):
+        strongest, weakest = max(strongest, patterns[i]), min(weakest, patterns[i] if patterns[i] else _MOST)
+        usable += patterns[i] != 0
+    if not usable or weakest < _LEAST or strongest > _MOST:
+        return 0
+
+    digit, shift = 3, 0  # two digits make about 64 keys for each tone
+    while 1 << 2 * digit < 64 * snr.size:
+        digit += 1
+    last = (1 << 2 * digit) - 1  # the key of an unusable tone
+    while (strongest - weakest) >> shift >= last:
+        shift += 1
+    keys = ranked.view(np.uint32)[: snr.size]
+    for i in range(snr.size):
+        keys[i] = min((strongest - patterns[i]) >> shift, last)
+    _sort_by_two_digits(keys, digit, order, spare)
+
+    for i in range(snr.size):
+        ranked[i] = snr[order[i]]
+    return usable if _insertion_sort(ranked, order) else 0
+
+
+@compiled
+def _sort_by_two_digits(keys: Any, digit: int, order: Any, spare: Any) -> None:
+    low_bits, bits, one = np.uint64((1 << digit) - 1), np.uint64(digit), np.uint32(1)
+    by_low, by_high = np.zeros(1 << digit, np.uint32), np.zeros(1 << digit, np.uint32)
+    for key in keys:
+        by_low[key & low_bits] += one
+        by_high[key >> bits] += one
+    for counts in (by_low, by_high):  # from counts to where each digit starts
+        start = np.uint32(0)
+        for value in range(counts.size):
+            counts[value], start = start, np.uint32(start + counts[value])
+    for tone in range(keys.size):
+        value = keys[tone] & low_bits
+        place = by_low[value]
+        spare[place], by_low[value] = tone, place + one
+    for tone in spare:
+        value = keys[tone] >> bits
+        place = by_high[value]
+        order[place], by_high[value] = tone, place + one
+
+
+@compiled
+def _insertion_sort(ranked: Any, order: Any) -> bool:
+    moves = _MOST_MOVES * ranked.size
+    for i in range(ranked.size - 1):
+        if ranked[i] < ranked[i + 1]:
+            value, tone, place = ranked[i + 1], order[i + 1], i + 1
+            while place and ranked[place - 1] < value:
+                ranked[place], order[place] = ranked[place - 1], order[place - 1]
+                place, moves = place - 1, moves - 1
+            ranked[place], order[place] = value, tone
+            if moves < 0:
+                return False
+    return True
