@@ -1,10 +1,11 @@
-"""optload's speed, as ratios measured in one run: python experiments/benchmark.py
+"""optload's speed, as ratios measured in one run: python experiments/benchmark.py [PART ...]
 
 Each time is for the whole public call, with its checks. The calls that make up a ratio take turns over several
 rounds, and each keeps its best, so that a busy machine slows both sides alike.
 """
 
 import heapq
+import math
 import os
 import platform
 import subprocess
@@ -13,7 +14,6 @@ import tempfile
 import time
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import ExitStack
 from functools import cache, partial
 from importlib.util import find_spec
 from multiprocessing import get_context
@@ -23,9 +23,17 @@ import numpy as np
 
 import optload as ol
 
-TONES, ROUNDS = 4096, 25
+TONES, ROUNDS = 4096, 9
 RATE = 7 * TONES
 SNR = ol.models.rayleigh(TONES, 32, seed=0).snr  # at which the least BER is near 1e-5
+DOCSIS_DB = {4: 15, 6: 21, 7: 24, 8: 27, 9: 30.5, 10: 34, 11: 37, 12: 41, 13: 46, 14: 52}
+LINKS = {
+    "even": {},
+    "ADSL": {"levels": [0, *range(2, 16)]},
+    "HomePlug": {"levels": [0, 1, 2, 3, 4, 6, 8, 10]},
+    "DOCSIS": {"levels": [0, *DOCSIS_DB], "required_snr_db": DOCSIS_DB},
+    "BER 3.8e-3": {"required_snr_db": ol.required_snr_db(3.8e-3)},
+}
 
 
 def heap_greedy(snr, rate, top=15):
@@ -44,107 +52,180 @@ def heap_greedy(snr, rate, top=15):
     return bits
 
 
-def max_margin(snr, rate, solver="auto"):
-    return ol.solve(ol.MaxMargin(ol.Channel(snr), rate), solver)
+HEAP = partial(heap_greedy, SNR, RATE)
 
 
-def timed(call):
-    """Seconds for a call, as a mean over about 20 ms."""
+def call(kind, snr, *arguments, solver="auto", **limits):
+    return lambda: ol.solve(kind(ol.Channel(snr), *arguments, **limits), solver)
+
+
+def power_problems(snr, link):
+    rate = 7 * snr.size
+    margin, power = call(ol.MaxMargin, snr, rate, **link), call(ol.MinPower, snr, rate, **link)
+    # Under the first budget the mask is slack, and over the second the budget is. Between them both bind.
+    least = 1 / call(ol.MaxMargin, snr, rate, mask=math.inf, budget=1, **link)().power.max()
+    most = call(ol.MinPower, snr, rate, margin_db=margin().margin_db, **link)().total_power
+    return {
+        "MaxMargin": margin,
+        "MinPower": power,
+        "MaxRate with a budget": call(ol.MaxRate, snr, budget=power().total_power, **link),
+        "MaxMargin, mask and budget": call(ol.MaxMargin, snr, rate, budget=math.sqrt(least * most), **link),
+    }
+
+
+def ber_problems(snr, link, where=""):
+    """Thresholds do not apply here, so their column has cross QAM on even levels instead."""
+    link = {"levels": link["levels"]} if "levels" in link else {"constellation": "cross" if link else "rectangular"}
+    least = call(ol.MinBer, snr, 7 * snr.size, **link)
+    return {f"MinBer{where}": least, f"MaxRateAtBer{where}": call(ol.MaxRateAtBer, snr, least().ber, **link)}
+
+
+def timed(function):
+    """Seconds for a call, as a mean over about 10 ms."""
     start, count = time.perf_counter(), 0
-    while (spent := time.perf_counter() - start) < 0.02 or not count:
-        call()
+    while (spent := time.perf_counter() - start) < 0.01 or not count:
+        function()
         count += 1
     return spent / count
 
 
 def race(*calls, timer=timed):
-    return np.min([[timer(call) for call in calls] for _ in range(ROUNDS)], axis=0)
+    return np.min([[timer(function) for function in calls] for _ in range(ROUNDS)], axis=0)
 
 
-def show(what, ratio, target, seconds):
-    print(f"{what:58}{ratio:8.2f}   {target:14}{1e3 * seconds:10.3f} ms", flush=True)
+def table(title, column, style=".1f"):
+    """Print `column(link)`, a mapping from a row's name to its figure, for each link side by side."""
+    columns = [column(link) for link in LINKS.values()]
+    print(f"\n{title}\n{'':36}" + "".join(f"{name:>12}" for name in LINKS))
+    for row in columns[0]:
+        print(f"{row:36}" + "".join(f"{figures[row]:12{style}}" for figures in columns), flush=True)
 
 
-def against_the_baseline():
-    assert heap_greedy(SNR, RATE) == max_margin(SNR, RATE).bits.tolist()
-    budget = ol.solve(ol.MinPower(ol.Channel(SNR), RATE)).total_power
-    ber = ol.solve(ol.MinBer(ol.Channel(SNR), RATE)).ber
-    calls = {
-        ("MaxMargin", 150): partial(max_margin, SNR, RATE),
-        ("MinPower", 50): lambda: ol.solve(ol.MinPower(ol.Channel(SNR), RATE)),
-        ("MaxRate with a budget", 50): lambda: ol.solve(ol.MaxRate(ol.Channel(SNR), budget=budget)),
-        (f"MinBer at a BER of {ber:.1e}", 1): lambda: ol.solve(ol.MinBer(ol.Channel(SNR), RATE)),
-        ("kkt", 30): partial(max_margin, SNR, RATE, "kkt"),
+def problems():
+    def column(link):
+        calls = power_problems(SNR, link)
+        for mean_db in (32, 28, 5):  # for a least BER near 1e-5, near 1e-3, and over 0.1
+            calls |= ber_problems(SNR * 10 ** ((mean_db - 32) / 10), link, f", mean SNR {mean_db} dB")
+        baseline, *times = race(HEAP, *calls.values())
+        return dict(zip(calls, baseline / np.array(times), strict=True))
+
+    assert HEAP() == call(ol.MaxMargin, SNR, RATE)().bits.tolist()
+    table("Speed over that of the heap", column)
+    cable = 10 ** (np.random.default_rng(0).normal(43 * 4, 4, 7600).round() / 40)
+    others = {
+        "kkt": call(ol.MaxMargin, SNR, RATE, solver="kkt"),
+        "16 segments of 7,600 tones": call(ol.MaxRate, cable, segments=16, **LINKS["DOCSIS"]),
+        "MinPower, ADSL, a mask by tone": call(ol.MinPower, SNR, RATE, mask=np.linspace(1, 2, TONES), **LINKS["ADSL"]),
     }
-    baseline, *times = race(partial(heap_greedy, SNR, RATE), *calls.values())
-    show("the heapq baseline", 1, "", baseline)
-    for (name, target), seconds in zip(calls, times, strict=True):
-        show(f"{name}: times the baseline's speed", baseline / seconds, f"at least {target}", seconds)
+    baseline, *times = race(HEAP, *others.values())
+    for name, seconds in zip(others, times, strict=True):
+        print(f"{name:36}{baseline / seconds:12.1f}")
+    print(f"The heap takes {1e3 * baseline:.1f} ms.")
+
+
+def shapes():
+    noise = np.random.default_rng(0).normal(size=TONES)
+    channels = [np.full(TONES, 1000.0), 10 ** ((120 + 4 * noise).round() / 40), 10 ** (3 + noise / 20)]
+
+    def column(link):
+        calls = [power_problems(snr, link) | ber_problems(snr, link) for snr in (SNR, *channels)]
+        times = {name: race(*(each[name] for each in calls)) for name in calls[0]}
+        return {name: seconds[1:].max() / seconds[0] for name, seconds in times.items()}
+
+    table("The slowest of a flat, a quantised and a near-flat channel: time over that on Rayleigh tones", column)
 
 
 def batches():
     snr = np.random.default_rng(0).exponential(SNR.mean(), (2000, TONES))
-    total, *times = race(snr.sum, *(partial(ol.solve_batch, snr, RATE, threads=threads) for threads in (1, 2)))
-    path = "Numba" if find_spec("numba") else "no Numba"
-    for label, target, seconds in zip(("1 thread", "2 threads"), ("at most 5", ""), times, strict=True):
-        show(f"solve_batch, {label}, {path}: times snr.sum()", seconds / total, target, seconds)
 
+    def column(link):
+        budget = call(ol.MinPower, SNR, RATE, **link)().total_power
+        goals = {"margin": {"rate": RATE}, "power": {"rate": RATE}, "rate": {"budget": budget}}
+        calls = {name: partial(ol.solve_batch, snr, objective=name, threads=1, **link, **goals[name]) for name in goals}
+        calls["margin, two threads"] = partial(calls["margin"], threads=2)
+        # The sum is repeated first, so that it finds as much of the input in the cache as it can.
+        _, read, *times = race(snr.sum, snr.sum, *calls.values())
+        return dict(zip(calls, np.array(times) / read, strict=True))
 
-def shapes():
-    channels = {
-        "Rayleigh": SNR,
-        "flat": np.full(TONES, 1000.0),
-        "quantised": 10 ** (np.random.default_rng(0).normal(45 * 4, 4, TONES).round() / 40),
-        "power line": ol.models.power_line(TONES, 40).snr,
-    }
-    calls = {
-        f"{name} at {load:.0%}": partial(max_margin, snr, int(load * 15 * TONES))
-        for name, snr in channels.items()
-        for load in (0.01, 0.5, 0.99)
-    }
-    usual, *times = race(partial(max_margin, SNR, RATE), *calls.values())
-    for name, seconds in zip(calls, times, strict=True):
-        show(f"{name}: times the Rayleigh time", seconds / usual, "at most 4", seconds)
+    if find_spec("numba"):
+        table("solve_batch on 2,000 channels: time over that of snr.sum()", column)
 
 
 @cache
-def solve_of_size(tones):
-    return partial(max_margin, ol.models.rayleigh(tones, 32, seed=0).snr, 7 * tones)
+def problems_of_size(tones, link):
+    return power_problems(ol.models.rayleigh(tones, 32, seed=0).snr, LINKS[link])
 
 
-def time_of_size(tones):
-    return timed(solve_of_size(tones))
+def time_of_size(tones, link, name):
+    return timed(problems_of_size(tones, link)[name])
 
 
 def growth():
-    """Each size in a process of its own, then all in one, where only the largest still waits for new memory."""
-    sizes = [10**power for power in range(3, 7)]
-    with ExitStack() as stack:
-        pools = {size: stack.enter_context(ProcessPoolExecutor(1, get_context("spawn"))) for size in sizes}
-        apart = race(*sizes, timer=lambda size: pools[size].submit(time_of_size, size).result())
-    for where, times in [("own process", apart), ("shared process", race(*sizes, timer=time_of_size))]:
-        for size, before, seconds in zip(sizes[1:], times, times[1:], strict=False):
-            show(f"{size:,} tones, {where}: times a tenth of them", seconds / before, "at most 15", seconds)
-    for size in sizes:
+    sizes, names = [10**power for power in range(3, 7)], list(problems_of_size(1000, "even"))
+    label = {id(link): name for name, link in LINKS.items()}
+    # Each size has a process of its own, so that none inherits memory that the allocator holds from another.
+    pools = {size: ProcessPoolExecutor(1, get_context("spawn")) for size in sizes}
+
+    def worst_step(link, name):
+        times = race(*sizes, timer=lambda size: pools[size].submit(time_of_size, size, label[id(link)], name).result())
+        return (times[1:] / times[:-1]).max()
+
+    def bytes_a_tone(link, name, size):
+        solve = problems_of_size(size, label[id(link)])[name]
         tracemalloc.start()
-        solve_of_size(size)()
-        print(f"{size:,} tones: {tracemalloc.get_traced_memory()[1] / size:.0f} bytes a tone at the peak")
+        solve()
+        peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
+        return peak / size
+
+    title = "Ten times the tones, from 1,000 to 1,000,000: the worst ratio of times"
+    table(title, lambda link: {name: worst_step(link, name) for name in names})
+    for pool in pools.values():
+        pool.shutdown()
+    title = "Peak memory in bytes a tone: the larger of 4,096 and 100,000 tones"
+    table(title, lambda link: {n: max(bytes_a_tone(link, n, size) for size in (TONES, 10**5)) for n in names}, ".0f")
 
 
-def command_line():
+def milp():
+    snr = 10 ** (np.random.default_rng(0).uniform(37.5, 38.5, 1024) / 10)
+
+    def column(link):
+        seconds = {}
+        for name, solve in (power_problems(snr, link) | ber_problems(snr, link)).items():
+            best = solve()
+            judged = ol.solve(best.problem, "milp")
+            assert judged.status == "optimal" and math.isclose(judged.objective, best.objective, rel_tol=1e-8)
+            seconds[name] = judged.seconds
+        return seconds
+
+    table("milp on 1,024 tones of 38 ± 0.5 dB: seconds to a proof", column, ".2f")
+
+
+def files():
     with tempfile.TemporaryDirectory() as folder:
+        tables = [Path(folder) / f"{rows}.csv" for rows in (10_000, 100_000)]
+        for path in tables:
+            columns = np.c_[np.arange(rows := int(path.stem)), ol.models.rayleigh(rows, 32, seed=0).snr_db]
+            np.savetxt(path, columns, "%d,%.4f", header="tone,snr_db", comments="")
+        loadtxt = partial(np.loadtxt, tables[1], delimiter=",", skiprows=1)
+        numpy, small, large = race(loadtxt, *(partial(ol.read_channel, path) for path in tables))
+        print(
+            f"\nA CSV of 100,000 rows: {large / numpy:.1f} times numpy.loadtxt, {large / small:.1f} times a tenth of it"
+        )
+
         np.savetxt(path := Path(folder) / "snr.txt", 10 * np.log10(SNR), "%.4f")
         commands = [["-c", "import numpy"], ["-m", "optload", "solve", path, "--rate", str(RATE)]]
         # As after pip install, both run from cached bytecode, even where the environment forbids writing it.
         cached = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": folder}
         run = partial(subprocess.run, check=True, capture_output=True, env=cached)
         numpy, seconds = race(*(partial(run, [sys.executable, *command]) for command in commands))
-    show("optload solve: times python -c 'import numpy'", seconds / numpy, "at most 4", seconds)
+    print(f"optload solve, the whole process: {seconds / numpy:.1f} times python -c 'import numpy', {seconds:.2f} s")
 
 
 if __name__ == "__main__":
+    parts = {part.__name__: part for part in (problems, shapes, batches, growth, milp, files)}
+    if not set(sys.argv[1:]) <= set(parts):
+        sys.exit(f"The parts are {', '.join(parts)}.")
     print(f"Python {platform.python_version()}, NumPy {np.__version__}, {platform.machine()}")
-    print(f"{'':58}{'ratio':>8}   {'target':14}{'time':>13}")
-    for part in (against_the_baseline, batches, shapes, growth, command_line):
-        part()
+    for name in sys.argv[1:] or parts:
+        parts[name]()
