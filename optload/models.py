@@ -27,12 +27,65 @@ _PATHS = {
 
 
 def rayleigh(tones: int, psdnr_db: float, *, seed: _Seed = None) -> Channel:
-    """Independent Rayleigh fading on each tone, scaled so that this draw's mean SNR is `psdnr_db`."""
+    """Independent Rayleigh fading on each tone, scaled so that this draw's mean SNR is `psdnr_db`.
+
+    Parameters
+    ----------
+    tones
+        The number of tones.
+    psdnr_db
+        The mean of the linear SNR over the tones, in dB.
+    seed
+        What `numpy.random.default_rng` takes. Default: None, for a new draw at each call.
+
+    Returns
+    -------
+    Channel
+        One draw.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid.
+
+    Examples
+    --------
+    >>> channel = rayleigh(256, 30, seed=1)
+    >>> len(channel), round(channel.psdnr_db, 6)
+    (256, 30.0)
+    """
     return _at_psdnr(np.random.default_rng(seed).exponential(size=_count(tones)), psdnr_db)
 
 
 def lognormal(tones: int, psdnr_db: float, spread_db: float, *, seed: _Seed = None) -> Channel:
-    """SNR in dB normal with the standard deviation `spread_db`, scaled to a mean SNR of `psdnr_db`."""
+    """Independent tones whose SNR in dB is normal, scaled so that this draw's mean SNR is `psdnr_db`.
+
+    Parameters
+    ----------
+    tones
+        The number of tones.
+    psdnr_db
+        The mean of the linear SNR over the tones, in dB.
+    spread_db
+        The standard deviation of the SNR in dB, from 0 to 100.
+    seed
+        What `numpy.random.default_rng` takes. Default: None, for a new draw at each call.
+
+    Returns
+    -------
+    Channel
+        One draw.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid.
+
+    Examples
+    --------
+    >>> print(lognormal(10_000, 30, spread_db=6, seed=1).snr_db.std().round())
+    6.0
+    """
     gain_db = np.random.default_rng(seed).normal(0, number(spread_db, "spread_db", 0, 100), _count(tones))
     return _at_psdnr(10 ** (gain_db / 10), psdnr_db)
 
@@ -51,9 +104,48 @@ def power_line(
     start_hz: float = 0.5e6,
     stop_hz: float = 20e6,
 ) -> Channel:
-    """The Zimmermann-Dostert model, H(f) = Σ g·exp(−(a0 + a1·f^k)·d)·exp(−j2πf·d/v), in white noise.
+    """Zimmermann and Dostert's multipath model of a power line, in white noise.
 
-    `paths` picks the table of 4 or 15 paths. `gains` (g), `lengths_m` (d) and `a1` replace its entries.
+    The response is H(f) = Σ g·exp(−(a0 + a1·f^k)·d)·exp(−j2πf·d/v), summed over paths of gain g and length d.
+
+    Parameters
+    ----------
+    tones
+        The number of tones, evenly spaced from `start_hz` to `stop_hz`.
+    psdnr_db
+        The mean of the linear SNR over the tones, in dB.
+    paths
+        Which table of paths to use: 4 or 15. The 15-path table is recalled, not checked against their paper.
+        Default: 15.
+    gains
+        The gain g of each path, as a ratio of amplitudes. Default: the table's.
+    lengths_m
+        The length d of each path, in metres. Default: the table's.
+    a0
+        The attenuation that is the same at every frequency, in 1/m. Default: 0.
+    a1
+        The attenuation that grows with frequency, in s/m if k is 1. Default: 2.5e-9 for 15 paths, and 7.8e-10 for 4.
+    k
+        The exponent of the frequency in the attenuation, from 0 to 4. Default: 1.
+    speed_m_per_s
+        The speed v of the wave, in m/s. Default: 1.5e8.
+    start_hz, stop_hz
+        The frequencies of the first and the last tone, in Hz. Default: 0.5 and 20 MHz.
+
+    Returns
+    -------
+    Channel
+        The tones, with their frequencies.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid.
+
+    Examples
+    --------
+    >>> power_line(4, 40, paths=4).frequency_hz / 1e6
+    array([ 0.5,  7. , 13.5, 20. ])
     """
     if whole(paths, "paths") not in _PATHS:
         raise InputError(f"paths must be 4 or 15, not {paths}; for another table give gains and lengths_m")
@@ -72,9 +164,33 @@ def power_line(
 
 
 def pulse(response: ArrayLike, noise: float, tones: int) -> Channel:
-    """The `tones`-point DFT of a sampled pulse response, over the noise power on a tone.
+    """The tones of a sampled pulse response: its squared DFT, over the noise power on a tone.
 
     All DFT bins are tones, so a real response gives each SNR twice.
+
+    Parameters
+    ----------
+    response
+        The taps, real or complex. If there are more taps than tones, they wrap around.
+    noise
+        The noise power on a tone, linear, where a tone sends the power 1.
+    tones
+        The number of points of the DFT.
+
+    Returns
+    -------
+    Channel
+        One tone for each bin. A null of the response is an unusable tone.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid.
+
+    Examples
+    --------
+    >>> pulse([1, 1], noise=0.01, tones=4).snr
+    array([400., 200.,   0., 200.])
     """
     taps, count = _complex(response, "response", 1), _count(tones)
     folded = np.pad(taps, (0, -taps.size % count)).reshape(-1, count).sum(axis=0)  # wrap, not cut, a long pulse
@@ -82,7 +198,30 @@ def pulse(response: ArrayLike, noise: float, tones: int) -> Channel:
 
 
 def mimo(matrix: ArrayLike, noise: float = 1) -> Channel:
-    """The parallel channels of a MIMO matrix: its squared singular values, over the noise power."""
+    """The parallel channels of a MIMO matrix: its squared singular values, over the noise power.
+
+    Parameters
+    ----------
+    matrix
+        The gain in amplitude from each transmitter to each receiver, real or complex.
+    noise
+        The noise power at a receiver, linear, where a stream sends the power 1. Default: 1.
+
+    Returns
+    -------
+    Channel
+        One tone for each singular value, the strongest first.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid.
+
+    Examples
+    --------
+    >>> mimo([[2, 1], [1, 2]], noise=0.1).snr
+    array([90., 10.])
+    """
     return _over_noise(np.linalg.svd(_complex(matrix, "matrix", 2), compute_uv=False), noise)
 
 

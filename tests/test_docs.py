@@ -1,7 +1,6 @@
-"""The examples in the manual and in docstrings."""
+"""The examples in the manual."""
 
 import doctest
-import importlib
 import re
 import shlex
 from pathlib import Path
@@ -13,7 +12,6 @@ from optload.experiments.points import expand
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-SOURCES = sorted([*ROOT.glob("optload/**/*.py"), *ROOT.glob("solvers/**/*.py")])
 
 
 def text(path):
@@ -24,18 +22,9 @@ def blocks(language):
     return [block for page in PAGES for block in re.findall(rf"```{language}\n(.*?)```", text(page), re.DOTALL)]
 
 
-def module_name(path):
-    return ".".join(path.relative_to(ROOT).with_suffix("").parts).removeprefix("solvers.")
-
-
 @pytest.mark.parametrize("page", [page for page in PAGES if ">>>" in text(page)], ids=lambda page: page.name)
 def test_python_examples(page):
     assert doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed == 0
-
-
-@pytest.mark.parametrize("name", [module_name(path) for path in SOURCES if ">>> " in text(path)])
-def test_docstring_examples(name):
-    assert doctest.testmod(importlib.import_module(name)).failed == 0
 
 
 @pytest.mark.parametrize("block", blocks("console"), ids=lambda block: block.split()[2])

@@ -19,7 +19,17 @@ _MARGIN_PASSES = 10
 
 
 class Chow(Solver):
-    """Chow's even-power loader, rounded."""
+    """Chow's even-power loader, rounded.
+
+    It takes `MaxMargin`, `MaxRate` and `MinPower` on evenly spaced levels with one SNR gap. It has no options, and no
+    guarantee.
+
+    Examples
+    --------
+    >>> import optload as ol
+    >>> ol.solve(ol.MaxMargin(ol.Channel.from_db([30, 25, 20, 8]), rate=14), "chow").bits
+    array([6, 4, 3, 1])
+    """
 
     problems = (MaxMargin, MaxRate, MinPower)
 

@@ -19,7 +19,33 @@ from optload_solvers.common.mask_and_budget import best_ceiling_by_table
 
 @dataclass(frozen=True, kw_only=True)
 class Greedy(Solver):
-    """Fox's marginal allocation; Levin-Campello under a power budget."""
+    """Fox's marginal allocation: Hughes-Hartogs, Levin-Campello.
+
+    It adds the cheapest step up to a tone's next level, again and again. It takes every problem without groups or
+    segments, and declines if it gets stuck short of the rate. On evenly spaced levels with one SNR gap it is optimal
+    for margin, power and rate. For BER it is called optimal where it has found the costs convex.
+
+    Parameters
+    ----------
+    direction
+        "add" starts with empty tones, and "remove" with full ones, which needs a fixed rate. "auto" takes the shorter
+        way where both give the same answer, and else adds. Default: "auto".
+    metric
+        How the BER problems rank a step: "increment", by the errors that it adds; or "lemma", as the paper does, by
+        the tone's errors after it. The lemma is called optimal only if no other allocation could be better, as when
+        every tone is full. Default: "increment".
+
+    Raises
+    ------
+    InputError
+        If an option is not valid.
+
+    Examples
+    --------
+    >>> import optload as ol
+    >>> ol.solve(ol.MaxMargin(ol.Channel([600, 1.6, 1.6]), rate=10), Greedy(direction="remove"))
+    Solution(greedy, optimal, rate=10, margin_db=2.0412, bits=[8 1 1])
+    """
 
     direction: Literal["auto", "add", "remove"] = "auto"
     metric: Literal["increment", "lemma"] = "increment"

@@ -24,7 +24,35 @@ _PRECISION = 1e-11  # of log2(λ)
 
 @dataclass(frozen=True, kw_only=True)
 class Kkt(Solver):
-    """The paper's Lagrangian solution, then integer completion."""
+    """The paper's Lagrangian solution, then integer completion.
+
+    It finds continuous bits (the relaxation), and rounds them to meet the rate (the completion). It takes `MaxMargin`
+    without a budget and `MinBer`, on evenly spaced levels with one SNR gap. It counts the iterations of the stages
+    "root", "closed_form" and "completion".
+
+    Parameters
+    ----------
+    relaxation
+        The continuous bits of a tone: "asymptotic" for the paper's log2(λ·snr), or "exact" for log2(1 + λ·snr). Only
+        the exact one bounds the margin, and with the greedy completion it gives the optimum. Default: "asymptotic".
+    root
+        How to find λ: "generalized-secant", "secant" or "safeguarded". If a secant has not converged after 1,000
+        steps, the safeguarded one takes over, as the stage "safeguarded_restart". Default: "generalized-secant".
+    completion
+        "secant" or "bisection" to search for the fraction at which to round up, or "greedy" to round down and add the
+        cheapest steps. Default: "secant".
+
+    Raises
+    ------
+    InputError
+        If an option is not valid.
+
+    Examples
+    --------
+    >>> import optload as ol
+    >>> ol.solve(ol.MaxMargin(ol.Channel([600, 1.6, 1.6]), rate=10), Kkt(relaxation="exact", completion="greedy"))
+    Solution(kkt, optimal, rate=10, margin_db=2.0412, bits=[8 1 1])
+    """
 
     problems = (MaxMargin, MinBer)
 

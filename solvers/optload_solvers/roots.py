@@ -15,6 +15,22 @@ _Function = Callable[[float], float]
 
 
 class Root(NamedTuple):
+    """What `generalized_secant` returns.
+
+    Attributes
+    ----------
+    x
+        A point at which f is within the tolerance of 0.
+    steps
+        How often f was evaluated, apart from the two ends.
+
+    Examples
+    --------
+    >>> x, steps = generalized_secant(lambda x: x - 3, 0, 8)
+    >>> x, steps
+    (3.0, 1)
+    """
+
     x: float
     steps: int
 
@@ -34,11 +50,38 @@ def generalized_secant(
     safeguarded: bool = False,
     max_steps: int = 1000,
 ) -> Root:
-    """An x with |f(x)| < `tolerance`, given f(x1) ≤ 0 ≤ f(x2). Raises SolverError after `max_steps`.
+    """Find a root of an increasing function f, by interpolating linearly in h(x).
 
-    Where f flattens, one end of the bracket stays put and the other creeps. `safeguarded` bisects in h
-    whenever a step fails to halve the residual at the end that it moves.
+    Parameters
+    ----------
+    f
+        The function.
+    x1, x2
+        The ends of the search, with f(x1) ≤ 0 ≤ f(x2).
+    h, h_inverse
+        A function that f resembles, and its inverse. Default: the identity, which gives the plain secant.
+    tolerance
+        The search stops at an x with abs(f(x)) below this, in the unit of f. Default: 1.
+    safeguarded
+        Whether to bisect in h when a step fails to halve the residual at the end that it moves. Without that, where f
+        flattens, one end stays put and the other creeps. Default: False.
+    max_steps
+        The most steps to take. Default: 1,000.
 
+    Returns
+    -------
+    Root
+        The root `x`, and the `steps` that it took.
+
+    Raises
+    ------
+    InputError
+        If f does not go from negative to positive between the ends.
+    SolverError
+        If `max_steps` were not enough.
+
+    Examples
+    --------
     >>> import math
     >>> generalized_secant(lambda x: math.log2(x) - 3, 1, 1024, h=math.log2, h_inverse=math.exp2)
     Root(x=8.0, steps=1)

@@ -11,7 +11,18 @@ from optload_solvers.common.water_filling import Water
 
 
 class Waterfill(Solver):
-    """Continuous water-filling with caps, rounded."""
+    """Continuous water-filling with caps, rounded.
+
+    It takes `MaxMargin`, `MaxRate` and `MinPower` on evenly spaced levels with one SNR gap, and has no options. The
+    continuous solution gives a bound; the rounding has no guarantee.
+
+    Examples
+    --------
+    >>> import optload as ol
+    >>> solution = ol.solve(ol.MaxRate(ol.Channel([100, 10]), budget=1), "waterfill")
+    >>> solution.relaxed_bits.round(2), solution.bits
+    (array([5.79, 2.47]), array([5, 2]))
+    """
 
     problems = (MaxMargin, MaxRate, MinPower)
 

@@ -19,7 +19,32 @@ from optload_solvers.convex.relaxation import Relaxation
 
 @dataclass(frozen=True, kw_only=True)
 class Convex(Solver):
-    """The continuous relaxation through cvxpy, then completion."""
+    """The continuous relaxation through cvxpy, then completion.
+
+    It takes `MaxMargin`, `MaxRate` and `MinPower` on evenly spaced levels with one SNR gap, and proves a bound.
+
+    Parameters
+    ----------
+    backend
+        Any solver that cvxpy finds for exponential cones. Default: "CLARABEL".
+    completion
+        How to round the continuous bits: "greedy", "secant" or "bisection", as in `Kkt`. At a fixed rate without a
+        budget, the greedy one is checked, and called optimal if it is. Default: "greedy".
+
+    Raises
+    ------
+    SolverError
+        If cvxpy does not find the back end.
+    InputError
+        If an option is not valid.
+
+    Examples
+    --------
+    >>> import optload as ol
+    >>> solution = ol.solve(ol.MaxMargin(ol.Channel([600, 1.6, 1.6]), rate=10), Convex())
+    >>> round(solution.margin_db, 2), round(solution.bound, 2)
+    (2.04, 2.9)
+    """
 
     problems = (MaxMargin, MaxRate, MinPower)
 
