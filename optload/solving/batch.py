@@ -1,5 +1,6 @@
 """One problem on many channels at once."""
 
+import math
 import os
 import warnings
 from collections.abc import Callable, Iterable
@@ -23,7 +24,7 @@ from optload.problems.thresholds import SnrGap, Thresholds
 from optload.solving.registry import get_solver
 from optload.solving.solve import solve
 
-_CHUNK = 1 << 19  # SNR values given to a thread at a time, which also bounds the copy of strided input
+_CHUNK = 1 << 21  # the most SNR values given to a thread at a time, which bounds the copy of strided input
 _OBJECTIVES: dict[str, Any] = {"margin": MaxMargin, "rate": MaxRate, "power": MinPower}
 
 
@@ -181,7 +182,7 @@ def _run_kernel(kernel: Callable[..., Any], table: NDArray[Any], threads: int, o
         margin_db, rate, power = kernel(np.ascontiguousarray(table[rows], np.float64), out.bits[rows])
         out.margin_db[rows], out.rate[rows], out.total_power[rows] = margin_db, np.nan_to_num(rate), power
 
-    size = max(1, _CHUNK // table.shape[1])
+    size = math.ceil(min(max(table.size / threads, _CHUNK / 16), _CHUNK) / table.shape[1])  # rows
     chunks = [slice(start, start + size) for start in range(0, len(table), size)]
     if threads == 1 or len(chunks) <= 1:
         for chunk in chunks:

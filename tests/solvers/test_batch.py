@@ -121,3 +121,16 @@ def test_the_result_is_still_a_pair():
 def test_mistakes(arguments, message):
     with pytest.raises(ol.InputError, match=message):
         ol.solve_batch([[10, 20]], **arguments)
+
+
+@pytest.mark.parametrize("levels", [range(16), [2, 3, 4, 6, 8, 10]])
+@pytest.mark.parametrize("spread_db", [0, 1e-9, 0.5, 10, 400])
+def test_long_rows_of_any_spread(levels, spread_db, monkeypatch):
+    monkeypatch.setattr("optload_solvers.threshold.batch._FEWEST_ROWS", 1)
+    rng = np.random.default_rng(3)
+    snr = 10 ** (rng.normal(30, spread_db, (2, 40_000)).clip(-1499, 1499) / 10)
+    snr[1, ::3] = 0
+    for rate in (2, 99_999, 266_653):
+        batch = ol.solve_batch(snr, rate, levels=levels)
+        for row, bits in zip(snr, batch.bits, strict=True):
+            assert (bits == ol.solve(ol.MaxMargin(ol.Channel(row), rate, levels=levels)).bits).all()

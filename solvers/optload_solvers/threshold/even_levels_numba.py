@@ -1,7 +1,7 @@
 """The selection of `even_levels` for MaxMargin, compiled with Numba for many rows.
 
 Find the last octave 2^e whose steps fall short of the rate, then take the cheapest next steps, the lowest
-tones first among equals. Positive floats are ordered like their bit patterns, so 30 bits of a step's cost give
+tones first among equals. Positive floats are ordered like their bit patterns, so 14 bits of a step's cost give
 its coarse place in the octave, and only the few steps at the cut need their exact cost. The loops over all
 tones have no branches, so that the compiler can vectorise them.
 """
@@ -17,14 +17,14 @@ from optload_solvers.threshold.compiling import compiled
 _BIAS, _FRACTION_BITS = 1023, 52
 _LEAST, _MOST = (int(np.float64(limit).view(np.int64)) for limit in (LEAST_SNR, MOST_SNR))
 _OCTAVES = 540  # past ±540, every valid SNR is empty or full
-_PLACE_BITS = 30
+_PLACE_BITS, _BLOCK = 14, 1 << 14
 _END = 1 << _PLACE_BITS  # the place of the next octave's start
 
 
 @compiled
 def load_even_rows(snr: Any, rate: int, step: int, top: int, bits: Any, scores: Any) -> None:
     """For each valid, feasible row, fill `bits`, and `scores` with the rate, loaded tones and worst cost."""
-    places, tones = np.empty(snr.shape[1], np.int32), np.empty(snr.shape[1] + 8, np.int32)
+    places, tones = np.empty(snr.shape[1], np.int16), np.empty(snr.shape[1] + 8, np.int32)
     marks = np.zeros((snr.shape[1] + 7) // 8 * 8, np.uint8)
     octave = 0
     for row in range(snr.shape[0]):
@@ -43,13 +43,13 @@ def load_even_rows(snr: Any, rate: int, step: int, top: int, bits: Any, scores: 
         low, high, below = _narrow(places, missing, end, inside)
         close = tones[: _take_up_to(places, low, high, step, bits[row], marks, tones)]
         dearest = _take_cheapest(snr[row], close, missing - below, step, bits[row])
-        scores[row, 0], scores[row, 1], scores[row, 2] = rate, snr.shape[1] - _at_most(bits[row], 0), dearest
+        scores[row, 0], scores[row, 1], scores[row, 2] = rate, _loaded(bits[row]), dearest
 
 
 @compiled
 def _level_below(snr: float, offset: float, ceiling: float, bias: int, step: int) -> int:
     """The level within floor(log2(1 + 2^e · snr)) bits, for offset = 2^-e."""
-    bits: Any = (np.float64(min(snr + offset, ceiling)).view(np.int64) >> _FRACTION_BITS & 2047) - bias
+    bits: Any = (np.float64(min(snr + offset, ceiling)).view(np.int64) >> _FRACTION_BITS) - bias
     if step == 1:
         return bits
     return ((bits & 63) * (4096 // step + 1 & 8191) >> 12) * (step & 63)  # bits // step, as it vectorises
@@ -65,16 +65,19 @@ def _open_octave(snr: Any, octave: int, step: int, top: int, bits: Any, places: 
     """Write the bits below the octave and the place of each next step. Return the rate, and if SNR is valid."""
     offset, ceiling = math.ldexp(1.0, -octave), math.ldexp(1.0, top - octave)
     origin, far = (octave + _BIAS) << _FRACTION_BITS, 2.5 / offset
-    patterns, total, bad = snr.view(np.int64), 0, 0
+    total, one = 0, np.uint64(1)
+    largest, least = np.uint64(0), np.uint64(_MOST)  # unsigned, a negative SNR is huge, and so is 0 less 1
     for i in range(snr.size):
-        level = _level_below(snr[i], offset, ceiling, _BIAS - octave, step)
-        cost = min(_cost(snr[i], level + step), far)
+        value = snr[i]
+        level = _level_below(value, offset, ceiling, _BIAS - octave, step)
+        cost = min(_cost(value, level + step), far)
         cost = cost if level < top else far
         bits[i] = level
         places[i] = (np.float64(cost).view(np.int64) - origin) >> (_FRACTION_BITS - _PLACE_BITS)
         total += level
-        bad |= (patterns[i] != 0) & ((patterns[i] < _LEAST) | (patterns[i] > _MOST))
-    return total, bad == 0
+        pattern = np.float64(value).view(np.uint64)
+        largest, least = max(largest, pattern), min(least, pattern - one)
+    return total, bool(largest <= np.uint64(_MOST) and least >= np.uint64(_LEAST - 1))
 
 
 @compiled
@@ -97,10 +100,21 @@ def _last_octave(snr: Any, rate: int, step: int, top: int, octave: int) -> int:
 
 @compiled
 def _at_most(places: Any, cut: int) -> int:
-    limit, total = np.int32(cut), np.int32(0)
-    for i in range(places.size):
-        total = np.int32(total + np.int32(places[i] <= limit))
-    return int(np.int64(total))
+    limit, total = np.int16(cut), 0
+    for start in range(0, places.size, _BLOCK):  # a narrow counter takes more values at a time, but must not overflow
+        block, count = places[start : start + _BLOCK], np.int16(0)
+        for i in range(block.size):
+            count = np.int16(count + np.int16(block[i] <= limit))
+        total += int(np.int64(count))
+    return total
+
+
+@compiled
+def _loaded(bits: Any) -> Any:
+    count = np.int32(0)
+    for i in range(bits.size):
+        count = np.int32(count + np.int32(bits[i] > 0))
+    return count
 
 
 @compiled
@@ -124,17 +138,23 @@ def _narrow(places: Any, missing: int, high: int, within: int) -> tuple[int, int
 @compiled
 def _take_up_to(places: Any, low: int, high: int, step: int, bits: Any, marks: Any, tones: Any) -> int:
     """Take the steps placed up to `low`, list in `tones` those from there to `high`, and count them."""
-    first, last, found = np.int32(low), np.int32(high), 0
+    first, last, rise = np.int16(low), np.int16(high), np.int32(step)
     for i in range(places.size):
-        bits[i] += np.int32(step) if places[i] <= first else np.int32(0)
-        marks[i] = (places[i] > first) & (places[i] <= last)
-    words = marks.view(np.uint64)
+        place = places[i]
+        bits[i] = np.int32(bits[i] + (rise if place <= first else np.int32(0)))
+        marks[i] = (place > first) & (place <= last)
+    # List the marked words of eight tones, then their tones. Every entry is written, but only a marked one is kept.
+    words, marked, found = marks.view(np.uint64), np.uint64(0), np.uint64(0)
+    listed = np.empty(words.size + 1, np.uint32)
     for word in range(words.size):
-        if words[word]:
-            for i in range(8 * word, 8 * word + 8):
-                tones[found] = i
-                found += marks[i]
-    return found
+        listed[marked] = word
+        marked += np.uint64(words[word] != 0)
+    for word in listed[:marked]:
+        for offset in range(8):
+            tone = np.uint64(8 * word + offset)
+            tones[found] = tone
+            found += np.uint64(marks[tone])
+    return int(np.int64(found))
 
 
 @compiled

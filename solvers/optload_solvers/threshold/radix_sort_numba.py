@@ -22,27 +22,36 @@ def rank_tones(snr: Any, order: Any, ranked: Any, spare: Any) -> int:
 
     Returns how many are usable; or 0 if a value is not valid, or the values are too crowded for this method.
     """
-    patterns, strongest, weakest, usable = snr.view(np.int64), 0, _MOST, 0
+    digit = 3  # two digits make at least 256 keys for each tone
+    while 1 << 2 * digit < 256 * snr.size and digit < 15:
+        digit += 1
+    keys = ranked.view(np.uint32)[: snr.size]
+    usable, _, _ = fill_keys(snr, 1 << 2 * digit, keys)
+    if not usable:
+        return 0
+    _sort_by_two_digits(keys, digit, order, spare)
+    for i in range(snr.size):
+        ranked[i] = snr[order[i]]
+    return usable if _insertion_sort(ranked, order) else 0
+
+
+@compiled
+def fill_keys(snr: Any, count: int, keys: Any) -> tuple[int, int, int]:
+    """Give each tone one of `count` keys, (strongest − its bit pattern) >> shift, with the last for unusable tones.
+
+    Returns how many are usable, or 0 if a value is not valid; then `strongest` and `shift`.
+    """
+    patterns, strongest, weakest, usable, shift = snr.view(np.int64), 0, _MOST, 0, 0
     for i in range(snr.size):
         strongest, weakest = max(strongest, patterns[i]), min(weakest, patterns[i] if patterns[i] else _MOST)
         usable += patterns[i] != 0
     if not usable or weakest < _LEAST or strongest > _MOST:
-        return 0
-
-    digit, shift = 3, 0  # two digits make about 64 keys for each tone
-    while 1 << 2 * digit < 64 * snr.size:
-        digit += 1
-    last = (1 << 2 * digit) - 1  # the key of an unusable tone
-    while (strongest - weakest) >> shift >= last:
+        return 0, 0, 0
+    while (strongest - weakest) >> shift >= count - 1:
         shift += 1
-    keys = ranked.view(np.uint32)[: snr.size]
     for i in range(snr.size):
-        keys[i] = min((strongest - patterns[i]) >> shift, last)
-    _sort_by_two_digits(keys, digit, order, spare)
-
-    for i in range(snr.size):
-        ranked[i] = snr[order[i]]
-    return usable if _insertion_sort(ranked, order) else 0
+        keys[i] = min((strongest - patterns[i]) >> shift, count - 1) if patterns[i] else count - 1
+    return usable, strongest, shift
 
 
 @compiled

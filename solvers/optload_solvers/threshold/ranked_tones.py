@@ -31,10 +31,10 @@ def best_counts(goal: int, noise: Floats, running: Floats, steps: Steps, caps: I
     `limit` is the budget and `running` is the running sum of the noise. `steps` are those for the peak or for power.
     """
     weights = steps.slope * steps.width if goal == MOST_BITS else steps.width
-    counts, price, left = _cheapest_steps(noise, steps, caps, running, weights, limit)
+    counts, price, left = cheapest_steps(noise, steps, caps, running, weights, limit)
     if left <= 0 or price == math.inf:
         return counts
-    if goal == LEAST_PEAK and _overshoot_and_drop(noise, steps, counts, round(left)):
+    if goal == LEAST_PEAK and overshoot_and_drop(noise, steps, counts, round(left)):
         return counts
     # Under a budget no further bit costs less than the price, which bounds the bits to try.
     for missing in range(int(left / price) if goal == MOST_BITS else round(left), 0, -1):
@@ -45,7 +45,7 @@ def best_counts(goal: int, noise: Floats, running: Floats, steps: Steps, caps: I
     return counts
 
 
-def _cheapest_steps(
+def cheapest_steps(
     noise: Floats, steps: Steps, caps: Ints, running: Floats, weights: Floats, limit: float
 ) -> tuple[Ints, float, float]:
     """Take steps, the cheapest a bit first, while they fit. Returns the counts, the next price, and what is left.
@@ -71,7 +71,7 @@ def _cheapest_steps(
         share = min(max(short / (short - over), 0.1), 0.9) if stalled else short / (short - over)
         stride = (math.sqrt(most) / math.sqrt(least)) ** share
         price = least * stride * stride
-        taken = np.minimum(np.maximum(np.searchsorted(noise, price / steps.slope), low), high)
+        taken = ranks_between(noise, price / steps.slope, low, high)
         used = ((running[taken] - origin) * weights).sum()
         stalled = used in (below, above)
         if used <= limit:  # an end that stays put twice counts half, as in the Illinois method
@@ -92,6 +92,11 @@ def _cheapest_steps(
     return _counts(steps, taken - first), least, left
 
 
+def ranks_between(noise: Floats, values: Floats, low: Ints, high: Ints) -> Ints:
+    """How many tones have less noise than each value, held from `low` to `high`."""
+    return np.minimum(np.maximum(noise.searchsorted(values), low), high)
+
+
 def _excess(used: float, limit: float) -> float:
     """Near the limit this is linear, and far above it a logarithm, which suits bits and power alike."""
     return math.log1p((used - limit) / (2 * limit))
@@ -101,7 +106,7 @@ def _counts(steps: Steps, taken: Ints) -> Ints:
     return (steps.passes * taken).sum(axis=1)
 
 
-def _overshoot_and_drop(noise: Floats, steps: Steps, counts: Ints, missing: int) -> bool:
+def overshoot_and_drop(noise: Floats, steps: Steps, counts: Ints, missing: int) -> bool:
     """Try the usual repair of a peak: take the next step, which no allocation avoids, and lower one tone to fit."""
     next_costs = steps.slope * noise[np.minimum(counts, noise.size - 1)]
     next_costs[counts == noise.size] = np.inf

@@ -7,22 +7,25 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numba.extending import register_jitable
+from numba.extending import overload, register_jitable
 
 from optload.plugin import with_rounding
 from optload_solvers.common import repair
 from optload_solvers.common.repair import running_sum
-from optload_solvers.threshold import radix_sort_numba, ranked_tones
+from optload_solvers.threshold import histogram_numba, radix_sort_numba, ranked_tones
 from optload_solvers.threshold.compiling import compiled
+from optload_solvers.threshold.histogram_numba import settle_tones
 from optload_solvers.threshold.radix_sort_numba import rank_tones
-from optload_solvers.threshold.ranked_tones import LEAST_PEAK, MOST_BITS, best_counts
+from optload_solvers.threshold.ranked_tones import (
+    LEAST_PEAK,
+    MOST_BITS,
+    best_counts,
+    cheapest_steps,
+    overshoot_and_drop,
+    ranks_between,
+)
 
 _ROUNDING = with_rounding(1.0)
-
-for _module in (ranked_tones, repair):
-    for _, _function in inspect.getmembers(_module, inspect.isfunction):
-        if _function.__module__ == _module.__name__:
-            register_jitable(error_model="numpy")(_function)
 
 
 def _kernel(sources: str) -> Callable[..., None]:
@@ -34,55 +37,100 @@ def _kernel(sources: str) -> Callable[..., None]:
         `goal` and `limit` are those of `best_counts`. For the least peak, the total power means nothing.
         """
         assert sources
-        tones, needs = snr.shape[1], steps.needs[1:]
-        order, spare, ranked, noises = (
-            np.empty(tones, np.uint32),
-            np.empty(tones, np.uint32),
-            np.empty(tones),
-            np.empty(tones),
-        )
-        tally = np.arange(tones + 1.0)
+        tones = snr.shape[1]
+        order, spare, listed = np.empty(tones, np.uint32), np.empty(tones, np.uint32), np.empty(tones, np.uint32)
+        ranked, noises, tally = np.empty(tones), np.empty(tones), np.arange(tones + 1.0)
         for row in range(snr.shape[0]):
+            if goal == LEAST_PEAK:  # first try with the few tones that a histogram leaves
+                count, rate = settle_tones(snr[row], steps, int(limit), spare, bits[row], listed)
+                for i in range(count):
+                    noises[i] = snr[row, listed[i]]
+                if count and rank_tones(noises[:count], order[:count], ranked[:count], spare[:count]):
+                    noise, caps = _inverse(ranked[:count], noises), np.full(steps.width.size, count)
+                    counts, _, left = cheapest_steps(noise, steps, caps, tally, steps.width, float(rate))
+                    if left <= 0 or overshoot_and_drop(noise, steps, counts, round(left)):
+                        for i in range(count):
+                            order[i] = listed[order[i]]
+                        _finish(order[:count], noise, tally, steps, counts, bits[row], scores[row])
+                        continue
+
             usable = rank_tones(snr[row], order, ranked, spare)
-            if not usable:
-                continue
-            noise = noises[:usable]
-            for tone in range(usable):
-                noise[tone] = 1 / ranked[tone]
-            summed = tally if goal == LEAST_PEAK else running_sum(noise)
-            caps = _within_mask(ranked[:usable], mask, needs)
-            counts = best_counts(goal, noise, summed if goal == MOST_BITS else tally, steps, caps, limit)
-            scores[row, 0] = _write_bits(order, steps.levels, counts, bits[row])
-            scores[row, 1], scores[row, 2], scores[row, 3] = counts[0], 0, 0
-            for level in range(np.count_nonzero(counts)):
-                scores[row, 2] = max(scores[row, 2], needs[level] * noise[counts[level] - 1])
-                scores[row, 3] += (needs[level] - steps.needs[level]) * summed[counts[level]]
+            if usable:
+                noise, caps = _inverse(ranked[:usable], noises), _within_mask(ranked[:usable], mask, steps.needs[1:])
+                summed = tally if goal == LEAST_PEAK else running_sum(noise)
+                counts = best_counts(goal, noise, summed if goal == MOST_BITS else tally, steps, caps, limit)
+                _finish(order, noise, summed, steps, counts, bits[row], scores[row])
 
     return compiled(load_rows)
 
 
 @compiled
+def _inverse(ranked: Any, buffer: Any) -> Any:
+    for i in range(ranked.size):
+        buffer[i] = 1 / ranked[i]
+    return buffer[: ranked.size]
+
+
+@compiled
 def _within_mask(ranked: Any, mask: float, needs: Any) -> Any:
     """How many tones may carry each level."""
-    caps, count = np.empty(needs.size, np.int64), ranked.size
+    caps = np.empty(needs.size, np.int64)
     for level in range(needs.size):
-        while count and ranked[count - 1] * mask * _ROUNDING < needs[level]:
-            count -= 1
-        caps[level] = count
+        low, high = 0, ranked.size
+        while low < high:
+            middle = (low + high) // 2
+            low, high = (middle + 1, high) if ranked[middle] * mask * _ROUNDING >= needs[level] else (low, middle)
+        caps[level] = low
     return caps
 
 
 @compiled
-def _write_bits(order: Any, levels: Any, counts: Any, bits: Any) -> int:
-    """Give each level to its stretch of the tones in `order`, and return the rate."""
-    rate, end = 0, order.size
-    for index, level in enumerate(levels):
-        start = counts[index] if index < counts.size else 0
+def _finish(order: Any, noise: Any, summed: Any, steps: Any, counts: Any, bits: Any, scores: Any) -> None:
+    """Give each level to its stretch of the tones in `order`, and score the row."""
+    end, peak, total = order.size, 0.0, 0.0
+    for level in range(steps.levels.size):
+        start, carried = counts[level] if level < counts.size else 0, steps.levels[level]
         for tone in order[start:end]:
-            bits[tone] = level
-        rate, end = rate + level * (end - start), start
-    return rate
+            bits[tone] = carried
+        if level and end:
+            peak = max(peak, steps.needs[level] * noise[end - 1])
+            total += (steps.needs[level] - steps.needs[level - 1]) * summed[end]
+        end = start
+    rate, loaded = np.int32(0), np.int32(0)
+    for carried in bits:
+        rate, loaded = np.int32(rate + carried), np.int32(loaded + (carried > 0))
+    scores[0], scores[1], scores[2], scores[3] = rate, loaded, peak, total
 
 
-_SOURCES = b"".join(Path(inspect.getfile(module)).read_bytes() for module in (ranked_tones, repair, radix_sort_numba))
+def _running_sum(values: Any) -> Any:
+    sums, total, error = np.zeros(values.size + 1), 0.0, 0.0
+    for i in range(values.size):
+        before, total = total, total + values[i]
+        error += values[i] - (total - before)
+        sums[i + 1] = total + error
+    return sums
+
+
+def _ranks_between(noise: Any, values: Any, low: Any, high: Any) -> Any:
+    ranks = low.copy()
+    for kind in range(ranks.size):
+        rank, size = low[kind], high[kind] - low[kind]
+        while size > 0:  # with no branch on the comparison, which could not be predicted
+            half = size >> 1
+            rank += (size - half) * (noise[rank + half] < values[kind])
+            size = half
+        ranks[kind] = rank
+    return ranks
+
+
+# Two functions are quicker as loops, with the same arithmetic. All the others are compiled as they stand.
+overload(running_sum, strict=False)(lambda *arguments: _running_sum)
+overload(ranks_between, strict=False)(lambda *arguments: _ranks_between)
+for _module in (ranked_tones, repair):
+    for _, _function in inspect.getmembers(_module, inspect.isfunction):
+        if _function.__module__ == _module.__name__ and _function not in (running_sum, ranks_between):
+            register_jitable(error_model="numpy")(_function)
+
+_MODULES = (ranked_tones, repair, radix_sort_numba, histogram_numba)
+_SOURCES = b"".join(Path(inspect.getfile(module)).read_bytes() for module in _MODULES)
 load_ranked_rows = _kernel(hashlib.sha256(_SOURCES).hexdigest() + str(_ROUNDING))

@@ -1,0 +1,89 @@
+"""Settle most tones of a margin problem from a histogram of their SNR, so that only the others need ranking.
+
+At a threshold t, a tone carries a level if its SNR is at least need / t. The histogram bounds how many do, from both
+sides, and so brackets the threshold at which the rate is reached. A bin that has the same level at both ends of the
+bracket has it at that threshold too. The other tones have the same threshold for the rate that is left to them.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from optload_solvers.threshold.compiling import compiled
+from optload_solvers.threshold.radix_sort_numba import fill_keys
+
+_BINS = 2048
+_THRESHOLDS = tuple(int(np.float64(end).view(np.int64)) for end in (1e-220, 1e230))  # beyond any need / snr
+_UNSETTLED = -1
+
+
+@compiled
+def settle_tones(snr: Any, steps: Any, rate: int, keys: Any, bits: Any, tones: Any) -> tuple[int, int]:
+    """Write the `bits` of the settled tones and list the others in `tones`. Returns their count and their rate."""
+    usable, strongest, shift = fill_keys(snr, _BINS, keys)
+    if not 0 < rate <= usable * steps.levels[-1]:
+        return 0, 0
+    before = np.zeros(_BINS + 1, np.int64)  # the tones in all stronger bins
+    for key in keys:
+        before[key + np.uint64(1)] += 1
+    for key in range(_BINS):
+        before[key + 1] += before[key]
+
+    surely_short = _bins_at(_least_threshold(steps, before, strongest, shift, rate, 1), steps, strongest, shift)
+    surely_enough = _bins_at(_least_threshold(steps, before, strongest, shift, rate, 0), steps, strongest, shift)
+    level_of_bin, start = np.zeros(_BINS, np.int32), 0
+    for level in range(steps.width.size, 0, -1):
+        # One more tone on each side, which the repair may lower.
+        first, last = max(surely_short[level - 1] - 1, 0), min(surely_enough[level - 1] + 1, _BINS - 2)
+        first, last = _widened(before, min(first, _BINS - 2), max(last, 0))
+        level_of_bin[start:first] = steps.levels[level]
+        level_of_bin[first : last + 1] = _UNSETTLED
+        start = max(start, last + 1)
+
+    count, carried = np.uint64(0), 0
+    for tone in range(snr.size):
+        bits[tone] = level_of_bin[keys[tone]]
+        tones[count] = tone
+        count += np.uint64(bits[tone] == _UNSETTLED)
+    for tone in range(snr.size):
+        carried += max(bits[tone], 0)
+    return int(np.int64(count)), rate - carried
+
+
+@compiled
+def _least_threshold(steps: Any, before: Any, strongest: int, shift: int, rate: int, reach: int) -> float:
+    """Just past the threshold at which the bins stronger than each cut, and `reach` more, carry the rate.
+
+    With `reach`, just short of it instead. Floats are bisected as the integers that have their bit patterns.
+    """
+    low, high = _THRESHOLDS
+    while high - low > 1 << max(shift - 2, 0):
+        middle, carried = low + (high - low) // 2, 0.0
+        for step in range(steps.width.size):
+            cut = _bin_of(steps.needs[step + 1] / np.int64(middle).view(np.float64), strongest, shift)
+            carried += steps.width[step] * before[min(max(cut + reach, 0), _BINS - 1)]
+        low, high = (middle, high) if carried < rate else (low, middle)
+    return np.int64(low if reach else high).view(np.float64)
+
+
+@compiled
+def _bins_at(threshold: float, steps: Any, strongest: int, shift: int) -> Any:
+    bins = np.empty(steps.width.size, np.int64)
+    for step in range(bins.size):
+        bins[step] = _bin_of(steps.needs[step + 1] / threshold, strongest, shift)
+    return bins
+
+
+@compiled
+def _bin_of(snr: float, strongest: int, shift: int) -> Any:
+    return (strongest - np.float64(snr).view(np.int64)) >> shift
+
+
+@compiled
+def _widened(before: Any, first: int, last: int) -> tuple[int, int]:
+    """Move each end outwards to a bin that holds a tone, if there is one."""
+    while first > 0 and before[first + 1] == before[first]:
+        first -= 1
+    while last < _BINS - 2 and before[last + 1] == before[last]:
+        last += 1
+    return first, last
