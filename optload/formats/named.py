@@ -15,12 +15,14 @@ from optload.formats.columns.variables import table_of_all
 from optload.formats.file import Source, naming, read_file
 from optload.formats.readers import reader_of
 
+_ADVICE_FOR_A_CHANNEL = re.compile(r"[;:] pass --|; expected a (?:table|value)|; save the SNR as")
+
 
 @contextmanager
 def named_columns(source: Source, remedy: str) -> Iterator[Table]:
     """The file's columns, with its name among the remarks. An error within the block names the file.
 
-    The reading flags belong to the channel's file, so where an error would advise one it gives `remedy` instead.
+    Where an error's advice is for a channel's file, such as a reading flag, it gives `remedy` instead.
     """
     with naming(source):
         try:
@@ -33,7 +35,7 @@ def named_columns(source: Source, remedy: str) -> Iterator[Table]:
             table = table_of_all(found) if isinstance(found, Variables) else found
             yield table._replace(remarks=f"{table.remarks}\n{file.name}")
         except InputError as error:
-            cause, *advice = re.split(r"[;:] pass --", str(error), maxsplit=1)
+            cause, *advice = _ADVICE_FOR_A_CHANNEL.split(str(error).removesuffix(", or write NaN if unmeasured"), 1)
             raise InputError(f"{cause}; {remedy}" if advice else cause) from error
 
 

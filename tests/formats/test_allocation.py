@@ -73,6 +73,12 @@ def test_layouts(content, power):
     ("content", "message"),
     [
         ("bits,power,amplitude\n4,0.25,0.25\n2,1,1\n", "disagrees"),
+        ("bits,power\n", "holds no numbers; save a table .* called bits"),
+        ("", "empty; save a table .* called bits"),
+        ("bits,power\n#DIV/0!,1\n2,1\n4,1\n", "line 2: '#DIV/0!' is not a number; correct it$"),
+        ("bits,power\n2,#DIV/0!\n", "line 2: '#DIV/0!' is not a number; correct it$"),
+        ("bits,power\nfour,1\n2,1\n4,1\n", "line 2: 'four' is not a number"),
+        ("bits,power\n2,1\n4,1\n2,low\n", "line 4: 'low' is not a number"),
         ("bits\n4\n2.5\n", "whole number"),
         ("bits\n4\nNaN\n", "whole number"),
         ("snr_db\n4\n2\n", "no column is called bits"),

@@ -25,6 +25,7 @@ _REAL = r"(?:\d++[.,]?+\d*+|[.,]\d++)(?:e[+-]?\d++)?+"
 _COMPLEX = re.compile(
     rf"\(?(?:(?P<real>[+-]?{_REAL}) ?(?=[+-]))?(?P<imaginary>[+-]? ?{_REAL}\*?[ij]|[+-] ?[ij]\*?{_REAL})\)?"
 )
+_SHEET_ERROR = re.compile(r"#[^\s#!?]{2,20}[!?]")  # such as #DIV/0! or #WERT!
 _LONGEST = 80
 UNSAVED = "\0formula"  # stands for a spreadsheet's formula that has no saved value
 
@@ -59,8 +60,11 @@ def suffix(cell: str) -> str:
 
 
 def is_value(cell: str) -> bool:
-    """Whether the cell is a number, or stands for a missing one."""
-    return is_number(cell) or tidy(cell) in _MISSING or tidy(cell).lstrip("+-") in _INFINITE
+    """Whether the cell is a number, or stands for one that is missing or that a formula failed to give."""
+    if is_number(cell):
+        return True
+    text = tidy(cell)
+    return text in _MISSING or text.lstrip("+-") in _INFINITE or bool(_SHEET_ERROR.fullmatch(text))
 
 
 def is_filler(cell: str) -> bool:
@@ -77,6 +81,10 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
             if not _EITHER.fullmatch(match["plain"] or "") or match["exponent"]:
                 return "," if "," in cell else "."
     return None
+
+
+def not_a_number(cell: str, where: str) -> InputError:
+    return InputError(f"{where}: {excerpt(cell)} is not a number; correct it, or write NaN if unmeasured")
 
 
 def parse(cell: str, where: str, mark: str | None, *, small: bool) -> complex:
@@ -96,7 +104,7 @@ def parse(cell: str, where: str, mark: str | None, *, small: bool) -> complex:
         real, imaginary = (re.sub("[ij* ]", "", part).replace(",", ".") for part in match.groups("0"))
         return complex(float(real), float(imaginary))
     if len(text) > _LONGEST or not (match := _NUMBER.fullmatch(text)):
-        raise InputError(f"{where}: {excerpt(cell)} is not a number; correct it, or write NaN if unmeasured")
+        raise not_a_number(cell, where)
     digits = match["plain"] or f"{match['grouped'].replace(match['group'], '')}.{match['decimals'] or 0}"
     if not small and not match["exponent"] and _EITHER.fullmatch(match["plain"] or ""):
         if mark is None and "," in digits:

@@ -43,7 +43,11 @@ def ragged(row: Row, expected: int) -> InputError:
     )
 
 
-def damaged(row: Row) -> InputError:
+def damaged(row: Row, numeric: list[int]) -> InputError:
+    """Names the first cell that should be a number and is not, if there is one."""
+    for j in numeric:
+        if j < len(row.cells) and not cells.is_value(row.cells[j]):
+            return cells.not_a_number(row.cells[j], f"line {row.line}")
     return InputError(f"line {row.line} is damaged or cut short: {excerpt(text_of([row]))}; correct it")
 
 

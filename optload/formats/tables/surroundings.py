@@ -9,6 +9,9 @@ from optload.formats.columns import headings
 from optload.formats.tables import cells
 from optload.formats.tables.rows import SUMMARY, Row, damaged, hides_a_value, text_of
 
+# What a script or an instrument writes in place of a value. LibreOffice writes Err:502.
+_FAILURE = re.compile(r"err(?:or)?(?::\d+)?|fail(?:ed)?|invalid|timeout|overflow|overload|ovld|tbd|\?+")
+
 
 def check_whole(rows: list[Row], filled: list[Row]) -> None:
     """pandas shortens a long table that it prints. `filled` are the rows that hold a number."""
@@ -43,12 +46,15 @@ def check_edges(above: list[Row], body: list[Row], below: list[Row], numeric: li
     """A first or last row with a typing error, a label or a cut must not pass for a heading or a footer."""
     for row in (*above[-1:], *below[:1]):
         if _looks_damaged(row, numeric):
-            raise damaged(row)
+            raise damaged(row, numeric)
     if len(above) > 1 and above[-2].names_values and not above[-1].comment and not above[-1].names_values:
         last = above[-1]
         holds_a_value = len(last.cells) == len(body[0].cells) == above[-2].width and cells.is_number(last.cells[-1])
-        if holds_a_value or re.fullmatch(r"[^\d=:]{0,8}\d+[.,]\d+\D{0,8}", text_of([last])):
-            raise damaged(last)
+        has_a_fraction = re.fullmatch(r"[^\d=:]{0,8}\d+[.,]\d+\D{0,8}", text_of([last]))
+        if holds_a_value or has_a_fraction or _reports_failure(last, numeric):
+            raise damaged(last, numeric)
+    if below and below[0].line == body[-1].line + 1 and _reports_failure(below[0], numeric):
+        raise damaged(below[0], numeric)
 
     statistics = [row for row in (*above, *below) if len(row.cells) > 1 and re.fullmatch(SUMMARY, row.cells[0].lower())]
     if len(statistics) > max(len(body), 2):
@@ -119,6 +125,10 @@ def _looks_damaged(row: Row, numeric: list[int]) -> bool:
     is_date = re.match(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}", start)
     looks_numeric = re.match(r"[+-]?[.,]?\d", start) and not re.search("[a-z]{3}", start) and not is_date
     return not row.comment and bool(looks_numeric or re.fullmatch(r"#\S+[!?]", start))  # or a spreadsheet's error
+
+
+def _reports_failure(row: Row, numeric: list[int]) -> bool:
+    return any(_FAILURE.fullmatch(cells.tidy(row.cells[j])) for j in numeric if j < len(row.cells))
 
 
 def _check_pandas_heading(body: list[Row]) -> None:

@@ -5,6 +5,8 @@ import re
 from itertools import chain, repeat
 from typing import Any
 
+import numpy as np
+
 from optload._values import suggest
 from optload.errors import InputError
 from optload.formats.capture import ReadOptions, excerpt, quoted
@@ -105,8 +107,9 @@ def _text(cell: Any, source: object, is_stale: bool) -> str:
     if isinstance(value, float | int) and "%" in (style := cell.number_format):
         is_only_shown = re.search(r'["\\] ?%', style)  # a quoted % does not multiply by 100
         return f"{value if is_only_shown else 100 * value:.15e}%"
-    # With an exponent, a number such as 1.234 cannot be taken for a thousand.
-    return "" if value is None else f"{value:.17e}" if isinstance(value, float) else str(value)
+    if isinstance(value, float):  # with an exponent, a number such as 1.234 cannot be taken for a thousand
+        return np.format_float_scientific(value, trim="0")
+    return "" if value is None else str(value)
 
 
 READER = Reader("a workbook", ("sheet", *TABLE_OPTIONS), recognises, read)
