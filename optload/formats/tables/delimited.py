@@ -41,7 +41,7 @@ def read(file: File, options: ReadOptions) -> Table:
     check_cells(text.count("\n") + max(*map(text.count, ",;\t|"), after_a_digit))
     lines = _numbered(text, 1)
     delimiter = _delimiter([line for _, line in lines], options)
-    return table_of_rows("text", _rows(lines, delimiter), options, "." if delimiter == "," else None)
+    return _table(lines, delimiter, options)
 
 
 def _long_table(text: str, options: ReadOptions) -> Table | None:
@@ -61,7 +61,14 @@ def _long_table(text: str, options: ReadOptions) -> Table | None:
     values = None if width == 1 and has_blanks else plain_values(head, middle, tail, delimiter)
     if values is None or values.shape[1] != width:
         return None
-    return table_of_rows("text", _rows(lines, delimiter), options, "." if delimiter == "," else None, Bulk(top, values))
+    try:
+        return _table(lines, delimiter, options, Bulk(top, values))
+    except InputError:  # the slow way names the line
+        return None
+
+
+def _table(lines: list[tuple[int, str]], delimiter: str, options: ReadOptions, bulk: Bulk | None = None) -> Table:
+    return table_of_rows("text", _rows(lines, delimiter), options, "." if delimiter == "," else None, bulk)
 
 
 def _numbered(text: str, first: int) -> list[tuple[int, str]]:

@@ -1,5 +1,6 @@
 """Find the table in rows of text cells, among titles, headings, blank rows and footers."""
 
+import math
 import re
 from dataclasses import replace
 from functools import partial
@@ -36,11 +37,15 @@ def table_of_rows(
     rows = upright or rows
 
     numeric = _numeric_columns(rows)
+    if bulk:  # a column may be empty at both ends, where the guard bands are
+        numeric = sorted({*numeric, *bulk.filled_columns})
     above, body, below = _divide(rows, numeric, keep_fillers=bool(upright))
     surroundings.check_edges(above, body, below, numeric, replace(options, skip_rows=0) if upright else options)
     names = _names(above, body, numeric)
     _check_widths(body, names, numeric)
     if bulk and not (body[0].line <= bulk.after_line < body[-1].line and numeric[-1] < bulk.values.shape[1]):
+        raise InputError(_NO_TABLE)
+    if bulk and max(bulk.filled_columns, default=0) >= (Row(0, names).width or math.inf):
         raise InputError(_NO_TABLE)
     surroundings.check_strays(above, below, is_named=Row(0, names).names_values)
     doubt = surroundings.prose_doubt(above + below, body, numeric)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import optload as ol
+from optload.formats.tables import cells
 from samples import SNR_DB, TABLE, workbook
 
 COLUMN = "".join(f"{snr}\n" for snr in SNR_DB)
@@ -204,3 +205,22 @@ def test_the_middle_of_a_long_table_is_read_as_its_ends_are(separator, middle, v
 def test_a_blank_row_anywhere_in_a_long_column_is_seen(position, write):
     with pytest.raises(ol.InputError, match=f"line {position + 1} is blank"):
         ol.read_channel(write("30.25\n" * position + "\n" + "30.25\n" * (4095 - position)))
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t"])
+def test_a_long_table_with_empty_cells_is_read_in_bulk(separator, write, monkeypatch):
+    tones = np.arange(6000)
+    expected = np.where((tones % 7 == 0) | (abs(tones - 3000) > 2000), -np.inf, tones % 160 / 4)
+    rows = [f",{tone},,,{snr}\n".replace("-inf", "") for tone, snr in enumerate(expected)]
+    parsed, parse = [], cells.parse
+    monkeypatch.setattr(cells, "parse", lambda cell, *rest, **more: parsed.append(cell) or parse(cell, *rest, **more))
+    channel = ol.read_channel(write("".join(["a,tone,b,c,snr_db\n", *rows]).replace(",", separator)))
+    assert np.allclose(channel.snr_db, expected)
+    assert len(parsed) < 6000
+
+
+def test_odd_rows_in_the_middle_of_a_long_table_with_empty_cells(write):
+    half = "30.5,2,\n" * 2000
+    assert len(ol.read_channel(write(f"snr,bits,\n{half},,\n{half}"))) == 4000
+    with pytest.raises(ol.InputError, match="line 2002"):
+        ol.read_channel(write(f"snr,bits,\n{half}30,5,2\n{half}"))
