@@ -6,6 +6,8 @@ from optload.errors import InputError
 from optload.formats.capture import ReadOptions
 from optload.formats.tables.rows import Row
 
+_LONG = 16  # so many values come from a program, which leaves no stray lines; fewer may be typed
+
 
 def with_blanks(
     body: list[Row], rows: list[Row], heading: Row | None, options: ReadOptions, notes: list[str]
@@ -31,15 +33,14 @@ def with_blanks(
 
 
 def _are_layout(gaps: list[range], values: int, blanks: int) -> bool:
-    """Tones come in powers of 2. Failing that sign, layout is one stray line, or the same gap at even steps."""
+    """Tones come in powers of 2. Failing that sign, layout is a stray line in a short list, or gaps at even steps."""
     if _is_dft_size(values) != _is_dft_size(values + blanks):
         return _is_dft_size(values)
     if len(gaps) < 2:
-        return sum(map(len, gaps)) < 2
-    return len({len(gap) for gap in gaps}) == len(
-        {after.start - before.start for before, after in pairwise(gaps)}
-    ) == 1 and (len(gaps) > 2 or values == 3)
+        return not gaps or (len(gaps[0]) == 1 and values < _LONG)
+    sizes, steps = {len(gap) for gap in gaps}, {after.start - before.start for before, after in pairwise(gaps)}
+    return len(sizes) == len(steps) == 1 and (len(gaps) > 2 or values == 3)
 
 
 def _is_dft_size(count: int) -> bool:
-    return count >= 16 and count.bit_count() == 1
+    return count >= _LONG and count.bit_count() == 1

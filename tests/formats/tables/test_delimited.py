@@ -117,6 +117,8 @@ def test_unmeasured_tones_stay_in_place(gap, position):
         ("snr\n10\n\n\n20\n", "--blank-rows", {"blank_rows": "unmeasured"}, [10, 0, 0, 100]),
         ("10\n\n20\n10\n\n10\n", "--blank-rows", {"blank_rows": "skip"}, [10, 100, 10, 10]),
         ("10\n" * 8 + "\n" + "10\n" * 7, "--blank-rows", {"blank_rows": "unmeasured"}, [10] * 8 + [0] + [10] * 7),
+        ("10\n" * 9 + "\n" + "10\n" * 40, "line 10 is blank", {"blank_rows": "unmeasured"}, [10] * 9 + [0] + [10] * 40),
+        (workbook(a=[[10]] * 20 + [[None], [20]]), "line 21 is blank", {"blank_rows": "skip"}, [10] * 20 + [100]),
         (workbook(a=[[10], [20]], b=[[30]]), "--sheet", {"sheet": "b"}, [1000]),
     ],
 )
