@@ -9,7 +9,7 @@ import numpy as np
 from optload._values import Floats
 from optload.errors import InputError
 from optload.formats.columns import headings
-from optload.formats.columns.table import HIGHEST_DB, Column, Table, labels, rises_evenly
+from optload.formats.columns.table import Column, Table, labels, rises_evenly
 
 _OR_SNR = "; if it is SNR after all, pass --unit db or --unit linear"
 _SAVE_SNR = "save the SNR of each tone"
@@ -77,39 +77,6 @@ def _said_in_passing(line: str) -> str | None:
         if found and not re.search(rf"(?i){found[0].split()[-1]}(?:[ _][a-z]+|\W*db)?[^a-z\d]*\d", line):
             return role
     return "noise" if headings.says(line, "dbmv?") and not re.search(r"\d", line) else None
-
-
-def check_values(values: Floats, *, db_nearby: bool) -> None:
-    """For measured values of no stated unit. With dB mentioned nearby, only what cannot be dB counts."""
-    if not values.size:
-        return
-    remedy = "pass --unit linear or --unit db"
-    if values.max() > HIGHEST_DB or (np.median(values) > 96 and not db_nearby):
-        are_codes = np.isin(values, range(256)).all()
-        remedy += ", or --unit g997 for a DSL modem's codes" if are_codes else ""
-        raise InputError(f"{values.max():g} is too high for SNR in dB, the default; {remedy}")
-    sizes = np.abs(values[values != 0])
-    if db_nearby or sizes.size < 2:
-        return
-    peak, median = sizes.max(), np.median(sizes)
-    if values.max() < -40:
-        refuse_as("noise", "its values, all below -40, look like")
-    # Modems and people write dB in whole steps, down to sixteenths. Taps and ratios seldom fall on those.
-    in_steps = bool((values * 16 % 1 == 0).all())
-    if peak <= 1 or (peak < 2 and not in_steps and (sizes.size >= 8 or median < peak / 3)):
-        evidence = "its values are too close to 0 for dB, and look like"
-        refuse_as("response", evidence if values.min() < 0 else f"{evidence} linear ratios, or")
-    jumps = np.abs(np.diff(values))
-    rings = median < peak / 12 and jumps.max() > 1.2 * peak
-    if values.min() < 0 < values.max() and (rings or (sizes.size >= 8 and median < peak / 200)):
-        refuse_as("impulse", "its values, a peak among small ones of both signs, look like")
-    if values.min() < 0 or sizes.size < 8 or in_steps:
-        return
-    # Fading in dB that comes this close to 0 would cross it. Ratios crowd against 0, and have a long tail.
-    is_ragged = np.median(jumps) > 0.4 * median and (np.diff(values) > median).any()
-    fades = is_ragged and sizes.min() < min(1, median / 6) and peak > 4 * median
-    if fades or peak > max(70, 8 * median):
-        raise InputError(f"its values, all positive and with a long tail, look like linear ratios; {remedy}")
 
 
 def check_scale(name: str, table: Table) -> None:

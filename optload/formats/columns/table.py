@@ -13,7 +13,6 @@ from optload.formats.capture import quoted
 _MEANING_OPTIONS = ("column", "unit", "scale", "tones_per_value", "reference_snr_db", "tones")
 TABLE_OPTIONS = (*_MEANING_OPTIONS, "decimal", "skip_rows", "blank_rows")
 ARRAY_OPTIONS = (*_MEANING_OPTIONS, "variable")
-HIGHEST_DB = 150  # no SNR in dB is plausibly above this
 
 
 class Column(NamedTuple):

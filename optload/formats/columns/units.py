@@ -11,7 +11,7 @@ from optload.channels.channel import LEAST_SNR, MAX_TONES, Channel
 from optload.errors import InputError
 from optload.formats import g997
 from optload.formats.capture import ReadOptions
-from optload.formats.columns import headings, signs
+from optload.formats.columns import headings, shapes, signs
 from optload.formats.columns.choice import COMPLEX_UNITS
 from optload.formats.columns.table import Table
 
@@ -75,7 +75,7 @@ def _check(name: str, stated: str | None, values: Floats, table: Table, file_ste
         if headings.unit(file_stem) == "linear":
             raise InputError("the file's name speaks of linear values; pass --unit linear or --unit db")
         titles = [line for line in table.remarks.split("\n")[:500] if not any(map(str.isdigit, line[:200]))]
-        signs.check_values(values, db_nearby="db" in map(headings.unit, (file_stem, *titles)))
+        shapes.check_values(values, db_nearby="db" in map(headings.unit, (file_stem, *titles)))
 
 
 def linear_snr(values: NDArray[Any], unit: str, options: ReadOptions) -> Floats:
