@@ -41,6 +41,7 @@ _GROUP_SIZE = (
     r"|(?:tones|(?:sub)?carriers|bins) per (?:group|value|snr)"
 )
 _GROUP_KEY = rf"{_GROUP_SIZE}|^group$|grouping|decimation|granularity"
+_SWEPT = r"time|timestamp|epoch|rop|(?:launch|optical) power|distance|length|bias|temperature"
 _SCALED = re.compile(
     r"(?i)(?:(?<!\d)0[.,](?:0?1|5|25)|1/\d+|tenths?|quarter|half|centi)[ _*]*(?:of )?(?:a )?db"  # SNR (0.1 dB)
     r"|db ?[/*x] ?\d|(?<![a-z0-9])x ?10+\b"  # dB/4, snr_x10
@@ -112,8 +113,8 @@ def check_groups(name: str, table: Table, others: Iterable[Column]) -> None:
         raise InputError("its values are for groups of tones, and the group size is missing; pass --tones-per-value")
 
 
-def check_by_tone(values: Floats, table: Table, others: Iterable[Column]) -> None:
-    """For a table with no tone numbers: SNR also stands in status reports, BER curves and threshold tables."""
+def check_by_tone(values: Floats, table: Table, others: list[Column]) -> None:
+    """For a table with no tone numbers: SNR also stands in status reports, logs, sweeps, BER curves and threshold tables."""
     names = [column.name for column in others]
     remedy = "save the SNR of each tone, or pass --unit db if this is it"
     if values.size <= 2 and table.format in ("text", "xlsx"):
@@ -121,6 +122,12 @@ def check_by_tone(values: Floats, table: Table, others: Iterable[Column]) -> Non
         both_ways = re.search(r"\b(?:down(?:stream)?|near)\b", text) and re.search(r"\b(?:up(?:stream)?|far)\b", text)
         if both_ways or re.search(r"\b(?:att(?:n|en\w*)|[km]bps)\b", text):
             raise InputError(f"it looks like a modem's status, which holds no SNR by tone; {remedy}")
+    if table.time_stamps:
+        raise InputError(f"each row has its own time in {table.time_stamps!r}, like a log of one SNR; {remedy}")
+    for column in others:
+        steps = labels(column) if headings.says(headings.leaf(column.name), _SWEPT) else None
+        if steps is not None and steps.size > 2 and ((np.diff(steps) > 0).all() or (np.diff(steps) < 0).all()):
+            raise InputError(f"{column} changes from row to row, like a sweep with one SNR a step; {remedy}")
     if values.size < 4 or not np.isfinite(values).all() or not (values[1:] > values[:-1]).all():
         return
     for column in others:

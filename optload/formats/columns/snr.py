@@ -14,6 +14,8 @@ from optload.formats.columns import axes, headings, signs, units
 from optload.formats.columns.choice import chosen_columns, values_of
 from optload.formats.columns.table import Column, Table
 
+_SCPI_NAN = 9.91e37
+
 
 def captures_of(table: Table, options: ReadOptions, file_name: str) -> list[Capture]:
     """The table's channel; or, if its tones repeat and `options.combine` will merge them, one for each run."""
@@ -59,6 +61,9 @@ def captures_of(table: Table, options: ReadOptions, file_name: str) -> list[Capt
 def _values(chosen: list[Column], name: str, table: Table, options: ReadOptions) -> NDArray[Any]:
     values = values_of(chosen, small=(options.unit or units.stated_unit(name)) != "linear")
     check_tone_count(values.size)
+    if (is_nan := (values == _SCPI_NAN) | (values == np.float32(_SCPI_NAN))).any():
+        table.notes.append(f"{_SCPI_NAN:g} is an instrument's mark for a value that was not measured")
+        values = np.where(is_nan, np.nan, values)
     if options.scale is None:
         signs.check_scale(name, table)
         return values

@@ -38,6 +38,7 @@ class Table(NamedTuple):
     settings: Mapping[str, float] = {}  # any single named numbers beside them
     name: str = ""  # of the array, if the columns are those of one matrix
     chosen: Column | None = None  # the column of values, if that is settled already
+    time_stamps: str = ""  # the heading of a column of text that gives each row another date or time
     doubt: str = ""  # why the numbers may be no table at all
 
 

@@ -62,7 +62,7 @@ def table_of_rows(
         Column(j + 1, names[j] if j < len(names) else "", partial(_read, body, bulk, j, given, mark), _suffix(body, j))
         for j in numeric
     ]
-    return Table(kind, columns, notes, remarks, doubt=doubt)
+    return Table(kind, columns, notes, remarks, time_stamps=surroundings.time_stamps(names, body), doubt=doubt)
 
 
 def _read(

@@ -9,6 +9,7 @@ from optload.formats.columns import headings
 from optload.formats.tables import cells
 from optload.formats.tables.rows import SUMMARY, Row, damaged, hides_a_value, text_of
 
+_TIME = "time|timestamp|date|datetime"
 # What a script or an instrument writes in place of a value. LibreOffice writes Err:502.
 _FAILURE = re.compile(r"err(?:or)?(?::\d+)?|fail(?:ed)?|invalid|timeout|overflow|overload|ovld|tbd|\?+")
 
@@ -102,6 +103,15 @@ def prose_doubt(outside: list[Row], body: list[Row], numeric: list[int]) -> str:
     words_in_line = sum(row.line == body[0].line for row in outside)  # one line was stood upright
     if is_prose or (len(body) <= 2 and max(with_numbers, words_in_line) > len(body)):
         return f"it looks like text with a few numbers in it, such as {excerpt(text_of(body[:1]).strip())}"
+    return ""
+
+
+def time_stamps(names: list[str], body: list[Row]) -> str:
+    """The heading of a column in which each row has another date or time, if there is one."""
+    for j, name in enumerate(names[:50]):
+        stamps = {row.cells[j] for row in body if j < len(row.cells)} if headings.says(name, _TIME) else set()
+        if len(stamps) == len(body) > 2 and all(re.search(r"\d[-/:]\d", stamp) for stamp in stamps):
+            return name
     return ""
 
 

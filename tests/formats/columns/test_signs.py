@@ -62,6 +62,9 @@ def test_words_that_say_nothing_against_it(name, text, write):
         ("a", '{"snr_db_min": [9, 6], "values": [30, 20]}', "--variable", {"variable": "values"}, [30, 20]),
         ("a", "group,snr\n0,30\n1,20\n2,9", "--tones-per-value", {"tones_per_value": 1}, [30, 20, 9]),
         ("a", "snr,ber\n0,.1\n2,.03\n4,.01\n6,.002", "error-rate curve.*--unit db", {"unit": "db"}, [0, 2, 4, 6]),
+        ("a", "ROP (dBm),SNR\n-9,12\n-8,14\n-6,13", "sweep.*--unit db", {"unit": "db"}, [12, 14, 13]),
+        ("a", "time_s,snr\n0,12\n60,14\n121,13", "sweep.*--unit db", {"unit": "db"}, [12, 14, 13]),
+        ("a", "time,snr\n10:00,12\n10:01,14\n10:02,13", "log.*--unit db", {"unit": "db"}, [12, 14, 13]),
         ("a", "bits,snr\n2,9\n4,16\n6,22\n8,28", "each level needs.*--unit db", {"unit": "db"}, [9, 16, 22, 28]),
         *(
             (name, heading + PAIR, "--unit db", {"unit": "db"}, [30, 20])
@@ -106,3 +109,14 @@ def test_prose_and_status_reports_hold_no_snr(text):
 def test_a_summary_of_statistics():
     with pytest.raises(ol.InputError, match="statistics"):
         snr_db(",snr\ncount,64\nmean,25\nstd,9\nmin,8\n25%,17\n50%,25\n75%,33\nmax,42\n")
+
+
+@pytest.mark.parametrize(
+    "text", ["time,tone,snr\n10:00,0,9\n10:01,1,8\n10:02,2,7", "time,snr\n10:00,9\n10:00,8\n10:00,7"]
+)
+def test_times_beside_tones(text):
+    assert snr_db(text) == [9, 8, 7]
+
+
+def test_an_instruments_mark_for_no_value():
+    assert snr_db("+3.00000E+01,+9.91000E+37,+2.00000E+01") == [30, -np.inf, 20]
