@@ -19,6 +19,7 @@ class ReadOptions:
     ----------
     column
         The column that holds the values: its heading, or its number from 1. Two, as 2,3, are real and imaginary parts.
+        With all, each column is a capture for --combine.
     variable
         The array that holds the values, in a file with several.
     sheet

@@ -20,6 +20,8 @@ from optload.formats.text import decode
 
 Source = str | os.PathLike[str] | IO[Any]
 
+_PROMPT = r"\S{1,80}[#$>]"
+_COMMAND = re.compile(rf'{_PROMPT} .*+\n(?=\{{\s*+")')
 _JSON_START = re.compile(r"""\s*+(?:\{|\[\s*+(?:["\[{]|(?:null|NaN|-?Infinity|[-+.\deE]*+)\s*+(?:[,\]]|$)))""")
 
 
@@ -48,11 +50,12 @@ class File:
 
     @cached_property
     def _parsed(self) -> tuple[Any, str]:
-        if not _JSON_START.match(self.text):
+        text = _without_prompts(self.text)
+        if not _JSON_START.match(text):
             return None, ""
-        check_cells(self.text.count(",") + 1)
+        check_cells(text.count(",") + 1)
         try:
-            return json.loads(self.text, parse_int=float), ""
+            return json.loads(_with_records_listed(text), parse_int=float), ""
         except json.JSONDecodeError as error:
             where = f"{error.msg} at line {error.lineno}, column {error.colno}"
             return None, f"the JSON is truncated or damaged ({where}); save it again"
@@ -68,6 +71,21 @@ class File:
     def members(self) -> list[str]:
         """The names in a zip archive; none in any other file."""
         return self.archive.namelist() if self.data.startswith(b"PK\x03\x04") else []
+
+
+def _without_prompts(text: str) -> str:
+    """An object that was copied from a terminal, without the command above it and the prompt below."""
+    if not (command := _COMMAND.match(text)):
+        return text
+    body, brace, rest = text[command.end() :].rpartition("}")
+    return "\n" + body + brace if re.fullmatch(rf"\s*+(?:{_PROMPT}\s*+)?", rest) else text
+
+
+def _with_records_listed(text: str) -> str:
+    """JSON Lines, with a record on each line, as one list."""
+    if not re.match(r"\{.*\}\n\{", text):
+        return text
+    return "[" + text.strip().replace("}\n{", "},\n{") + "]"
 
 
 def read_file(source: Source) -> File:

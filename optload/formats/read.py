@@ -34,7 +34,8 @@ def read_channel(source: Source | Sequence[Source], **options: Any) -> Channel:
     source
         A path, an open file, or "-" for standard input; or a list of them, with `combine`.
     column : str or int, optional
-        The column of values, by heading or by number from 1; or two, as "2,3", for real and imaginary parts.
+        The column of values, by heading or by number from 1; or two, as "2,3", for real and imaginary parts; or "all",
+        where each column is a capture for `combine`.
         Default: the one whose heading says SNR, MER or EVM, or the only one.
     variable : str, optional
         The array of values in a file with several, such as "run.snr". Default: as for `column`.

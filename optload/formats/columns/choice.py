@@ -15,6 +15,8 @@ from optload.formats.columns.table import Column, Table, is_axis, labels, listin
 COMPLEX_UNITS = ("impulse", "response")
 _AXES = ("tone", "frequency", "time", "phase")
 _ROLES_OF_UNIT = {"impulse": ("impulse", "response"), "response": ("response",), "response-db": ("response",)}
+_NO_NAME = re.compile(r"(?:(?:Var|Column)\d+)?")  # MATLAB's and Excel's names for a column that has none
+_OR_ALL = "; for captures of one link, pass --column all --combine mean"
 _PARTS = {"re": ("im", "imag"), "real": ("imag", "imaginary", "im"), "i": ("q",)}
 
 
@@ -72,6 +74,17 @@ def chosen_columns(table: Table, options: ReadOptions) -> list[Column]:
     return chosen
 
 
+def capture_columns(table: Table, unit: str | None) -> list[Column]:
+    """For `--column all`: those that are named as the values; or, without headings, all but the axes."""
+    columns = table.columns
+    if _have_no_names(columns):
+        return _without_axes(columns)
+    found = [columns[j] for j in candidates([column.name for column in columns], unit)]
+    if not found:
+        raise InputError("no column is named as SNR, for --column all to take; head them snr_1, snr_2 and so on")
+    return found
+
+
 def values_of(chosen: list[Column], *, small: bool) -> NDArray[Any]:
     real, *imaginary = (column.read(small) for column in chosen)
     with np.errstate(invalid="ignore"):
@@ -97,7 +110,7 @@ def _evident(table: Table, unit: str | None) -> list[Column]:
         raise InputError(
             f"{table.doubt}, so it seems to hold no SNR; if it does, pass --column with one of: {listing(columns)}"
         )
-    if len(columns) > 1 and not any(column.name for column in columns):
+    if len(columns) > 1 and _have_no_names(columns):
         return _unnamed(columns, unit)
     # pandas writes its index with no name.
     rest = columns[1:] if len(columns) > 1 and not columns[0].name and is_axis(columns[0]) else columns
@@ -107,15 +120,15 @@ def _evident(table: Table, unit: str | None) -> list[Column]:
         named, columns = [], [column._replace(name="") for column in columns]
     if len(named) != 1:
         problem = "several columns may hold the SNR" if named else "no column is named as SNR"
-        raise InputError(f"{problem}; pass --column with one of: {listing(named or columns)}")
+        raise InputError(f"{problem}; pass --column with one of: {listing(named or columns)}{_OR_ALL if named else ''}")
     return named
 
 
 def _unnamed(columns: list[Column], unit: str | None) -> list[Column]:
     first = labels(columns[0])
     # A response seldom rises evenly, so beside one even a short run that does is its time or frequency.
-    has_axis = is_axis(columns[0]) or (unit in COMPLEX_UNITS and first is not None and rises_evenly(first))
-    rest = columns[1:] if has_axis else columns
+    has_short_axis = unit in COMPLEX_UNITS and first is not None and rises_evenly(first)
+    rest = columns[1:] if has_short_axis else _without_axes(columns)
     if len(rest) == 1 and not is_axis(rest[0]):
         return rest
     if len(rest) == 2 and unit in COMPLEX_UNITS:
@@ -128,7 +141,19 @@ def _unnamed(columns: list[Column], unit: str | None) -> list[Column]:
             "imaginary parts, or one column's number"
         )
     wrapped = "; if the values run on from line to line, save them as one row or column" if len(rest) > 3 else ""
-    raise InputError(f"no column is named as SNR; pass --column with one of: {listing(columns)}{wrapped}")
+    raise InputError(f"no column is named as SNR; pass --column with one of: {listing(columns)}{_OR_ALL}{wrapped}")
+
+
+def _have_no_names(columns: list[Column]) -> bool:
+    return all(_NO_NAME.fullmatch(column.name) for column in columns)
+
+
+def _without_axes(columns: list[Column]) -> list[Column]:
+    """The columns after an index, a frequency, or an index and a frequency in Hz."""
+    if len(columns) < 2 or not is_axis(columns[0]):
+        return columns
+    has_hertz = len(columns) > 2 and is_axis(columns[1]) and columns[1].read(False).max() > 1e4
+    return columns[2:] if has_hertz else columns[1:]
 
 
 def _rises(column: Column) -> bool:

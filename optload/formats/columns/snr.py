@@ -1,5 +1,6 @@
 """A channel from any table: choose the column, settle its unit, and label its tones."""
 
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
@@ -11,15 +12,25 @@ from optload.channels.channel import Channel, check_tone_count
 from optload.errors import InputError
 from optload.formats.capture import Capture, ReadOptions
 from optload.formats.columns import axes, headings, signs, units
-from optload.formats.columns.choice import chosen_columns, values_of
+from optload.formats.columns.choice import capture_columns, chosen_columns, values_of
 from optload.formats.columns.table import Column, Table
 
 _SCPI_NAN = 9.91e37
 
 
 def captures_of(table: Table, options: ReadOptions, file_name: str) -> list[Capture]:
-    """The table's channel; or, if its tones repeat and `options.combine` will merge them, one for each run."""
-    notes, chosen = table.notes, chosen_columns(table, options)
+    """The table's channel; or, for `options.combine` to merge, one for each of its runs or columns."""
+    if options.column != "all" or any(column.name.lower() == "all" for column in table.columns):
+        return _runs(table, chosen_columns(table, options), options, file_name)
+    if options.combine is None:
+        raise InputError("--column all takes each column as a capture; pass --combine mean, min or p10 with it")
+    numbers = [column.number for column in capture_columns(table, options.unit)]
+    choices = (chosen_columns(table, replace(options, column=number)) for number in numbers)
+    return [capture for chosen in choices for capture in _runs(table, chosen, options, file_name)]
+
+
+def _runs(table: Table, chosen: list[Column], options: ReadOptions, file_name: str) -> list[Capture]:
+    notes = table.notes
     others = [column for column in table.columns if column not in chosen]
     name = f"{chosen[0].name or table.name} {chosen[0].suffix}".strip()
     if len(chosen) == 2:

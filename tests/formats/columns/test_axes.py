@@ -46,3 +46,19 @@ def test_bands_that_start_again_and_rounded_frequencies_are_no_repeats(text):
 def test_refusals(text, message):
     with pytest.raises(ol.InputError, match=message):
         snr_db(text, combine="mean")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "tone,snr_run1,snr_run2,bits\n1,30,32,8\n2,20,22,4\n3,10,12,1",
+        "1 30 32\n2 20 22\n3 10 12",
+        json.dumps({"snr_runs": [[30, 20, 10], [32, 22, 12]]}),
+    ],
+)
+def test_captures_side_by_side(text):
+    with pytest.raises(ol.InputError, match="--column all --combine mean"):
+        snr_db(text, combine="mean")
+    with pytest.raises(ol.InputError, match="pass --combine"):
+        snr_db(text, column="all")
+    assert snr_db(text, column="all", combine="mean") == [31, 21, 11]

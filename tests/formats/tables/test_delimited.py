@@ -60,6 +60,10 @@ HABITS = {
     "aligned names of two words": "Tone index  SNR margin  SNR  Bits\n"
     + PAIRS.replace(",", " 6 ").replace("\n", " 7\n"),
     "a heading like Broadcom's": "Tone number\tSNR\n" + "".join(f"{i}\t{snr}\n" for i, snr in enumerate(SNR_DB, 1)),
+    "index, frequency and snr, unnamed": BODY,
+    "MATLAB's writetable without names": "Var1,Var2\n" + PAIRS,
+    "JSON Lines": "".join(f'{{"tone": {i}, "snr_db": {snr}}}\n' for i, snr in enumerate(SNR_DB)),
+    "JSON between prompts": f'me@lab:~$ cat a.json\n{{\n"snr": {list(SNR_DB)}\n}}\nme@lab:~$ ',
     "pandas without names": ",0\n" + PAIRS,
     "pandas to_string": "   SNR (dB)  bits band\n"
     + "".join(f"{i}{snr:10}     5   D1\n" for i, snr in enumerate(SNR_DB)),
