@@ -6,8 +6,8 @@ import numpy as np
 
 from optload._values import Floats, Ints, refuse
 from optload.errors import InputError
-from optload.formats.columns import headings
-from optload.formats.columns.table import Column, is_axis, labels, listing
+from optload.formats.columns import axes, headings
+from optload.formats.columns.table import Column, is_axis, listing
 from optload.formats.file import Source
 from optload.formats.named import column_called, named_columns, real_values
 
@@ -92,8 +92,5 @@ def _as_power(column: Column, exponent: int, count: int, notes: list[str]) -> Fl
 
 
 def _tones(columns: list[Column], count: int) -> Ints | None:
-    for column in columns:
-        values = labels(column) if headings.role(column.name) == "tone" else None
-        if values is not None and values.size == count and (values % 1 == 0).all() and np.abs(values).max() < 2**53:
-            return values.astype(np.int64)
-    return None
+    found = (values for values in map(axes.as_tone_numbers, columns) if values is not None and values.size == count)
+    return next((values.astype(np.int64) for values in found), None)

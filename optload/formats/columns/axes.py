@@ -14,13 +14,18 @@ def tone_numbers(columns: list[Column]) -> Floats | None:
     """The first column of them. Where some repeat, the one that tells most tones apart, unless it only counts rows."""
     found = []
     for column in columns:
-        values = labels(column) if headings.role(column.name) == "tone" else None
-        if values is not None and (values % 1 == 0).all() and np.abs(values).max() < 2**53:
+        if (values := as_tone_numbers(column)) is not None:
             found.append((values, _distinct(values), headings.says(headings.leaf(column.name), _ROW_NUMBER)))
     varying = [entry for entry in found if entry[1] > 1]
     if any(distinct < values.size for values, distinct, _ in varying):
         return max(varying, key=lambda entry: (not entry[2], entry[1]))[0]
     return next((values for values, _, _ in varying or found), None)
+
+
+def as_tone_numbers(column: Column) -> Floats | None:
+    """The column's values, if it is headed as tone numbers and they are whole."""
+    values = labels(column) if headings.role(column.name) == "tone" else None
+    return values if values is not None and (values % 1 == 0).all() and np.abs(values).max() < 2**53 else None
 
 
 def frequencies(columns: list[Column], notes: list[str]) -> Floats | None:

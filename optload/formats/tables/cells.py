@@ -25,7 +25,6 @@ _REAL = r"(?:\d++[.,]?+\d*+|[.,]\d++)(?:e[+-]?\d++)?+"
 _COMPLEX = re.compile(
     rf"\(?(?:(?P<real>[+-]?{_REAL}) ?(?=[+-]))?(?P<imaginary>[+-]? ?{_REAL}\*?[ij]|[+-] ?[ij]\*?{_REAL})\)?"
 )
-_SHEET_ERROR = re.compile(r"#[^\s#!?]{2,20}[!?]")  # such as #DIV/0! or #WERT!
 _LONGEST = 80
 UNSAVED = "\0formula"  # stands for a spreadsheet's formula that has no saved value
 
@@ -64,7 +63,12 @@ def is_value(cell: str) -> bool:
     if is_number(cell):
         return True
     text = tidy(cell)
-    return text in _MISSING or text.lstrip("+-") in _INFINITE or bool(_SHEET_ERROR.fullmatch(text))
+    return text in _MISSING or text.lstrip("+-") in _INFINITE or is_sheet_error(text)
+
+
+def is_sheet_error(cell: str) -> bool:
+    """Such as #DIV/0! or #WERT!."""
+    return bool(re.fullmatch(r"#[^\s#!?]{2,20}[!?]", cell))
 
 
 def is_filler(cell: str) -> bool:

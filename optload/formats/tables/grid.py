@@ -1,6 +1,5 @@
 """Find the table in rows of text cells, among titles, headings, blank rows and footers."""
 
-import math
 import re
 from dataclasses import replace
 from functools import partial
@@ -43,9 +42,7 @@ def table_of_rows(
     surroundings.check_edges(above, body, below, numeric, replace(options, skip_rows=0) if upright else options)
     names = _names(above, body, numeric)
     _check_widths(body, names, numeric)
-    if bulk and not (body[0].line <= bulk.after_line < body[-1].line and numeric[-1] < bulk.values.shape[1]):
-        raise InputError(_NO_TABLE)
-    if bulk and max(bulk.filled_columns, default=0) >= (Row(0, names).width or math.inf):
+    if bulk and not _fits(bulk, body, names, numeric):
         raise InputError(_NO_TABLE)
     surroundings.check_strays(above, below, is_named=Row(0, names).names_values)
     doubt = surroundings.prose_doubt(above + below, body, numeric)
@@ -63,6 +60,12 @@ def table_of_rows(
         for j in numeric
     ]
     return Table(kind, columns, notes, remarks, time_stamps=surroundings.time_stamps(names, body), doubt=doubt)
+
+
+def _fits(bulk: Bulk, body: list[Row], names: list[str], numeric: list[int]) -> bool:
+    """Whether the middle lies within the table, with the same columns."""
+    width = min(bulk.values.shape[1], Row(0, names).width or bulk.values.shape[1])
+    return body[0].line <= bulk.after_line < body[-1].line and numeric[-1] < width
 
 
 def _read(
@@ -108,12 +111,8 @@ def _divide(rows: list[Row], numeric: list[int], keep_fillers: bool) -> tuple[li
     while not is_tone and start < len(data) - 1 and all(map(cells.is_filler, rows[data[start]].cells)):
         start += 1
     has_heading = data[0] and rows[data[0] - 1].names_values and rows[data[0] - 1].width > 1
-    if (
-        len(data) > 1
-        and len(top.cells) > 1
-        and not has_heading
-        and top.cells == ["", *map(str, range(len(top.cells) - 1))]
-    ):
+    numbers_columns = len(top.cells) > 1 and top.cells == ["", *map(str, range(len(top.cells) - 1))]
+    if numbers_columns and len(data) > 1 and not has_heading:
         start = 1  # pandas numbers the columns that have no name
 
     above = rows[: data[start]]

@@ -134,7 +134,7 @@ def _looks_damaged(row: Row, numeric: list[int]) -> bool:
         return False
     is_date = re.match(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}", start)
     looks_numeric = re.match(r"[+-]?[.,]?\d", start) and not re.search("[a-z]{3}", start) and not is_date
-    return not row.comment and bool(looks_numeric or re.fullmatch(r"#\S+[!?]", start))  # or a spreadsheet's error
+    return not row.comment and bool(looks_numeric or cells.is_sheet_error(start))
 
 
 def _reports_failure(row: Row, numeric: list[int]) -> bool:
