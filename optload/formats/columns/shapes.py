@@ -1,4 +1,4 @@
-"""What numbers of no stated unit look like, if not like SNR in dB. Each check raises, and names the flag that decides."""
+"""The shapes by which numbers of no stated unit show that they are not SNR in dB."""
 
 import numpy as np
 

@@ -114,7 +114,7 @@ def check_groups(name: str, table: Table, others: Iterable[Column]) -> None:
 
 
 def check_by_tone(values: Floats, table: Table, others: list[Column]) -> None:
-    """For a table with no tone numbers: SNR also stands in status reports, logs, sweeps, BER curves and threshold tables."""
+    """For a table with no tone numbers: SNR also stands in reports, logs, sweeps, BER curves and threshold tables."""
     names = [column.name for column in others]
     remedy = "save the SNR of each tone, or pass --unit db if this is it"
     if values.size <= 2 and table.format in ("text", "xlsx"):

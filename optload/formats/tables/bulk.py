@@ -32,7 +32,7 @@ def cut_middle(text: str) -> tuple[str, str, str] | None:
 
 
 def plain_values(head: str, middle: str, tail: str, delimiter: str) -> Floats | None:
-    """The middle's numbers, if each line holds only plain ones or empty cells, as the 20 lines at either side of it do."""
+    """The middle's numbers, if each cell is a plain one or empty, as in the 20 lines at either side of it."""
     before, after = head.split("\n")[-21:-1], tail.split("\n")[:20]
     if len(before) < 20 or len(after) < 20 or not re.search(r"\d", before[-1]):
         return None

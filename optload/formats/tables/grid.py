@@ -42,7 +42,7 @@ def table_of_rows(
     surroundings.check_edges(above, body, below, numeric, replace(options, skip_rows=0) if upright else options)
     names = _names(above, body, numeric)
     _check_widths(body, names, numeric)
-    if bulk and not _fits(bulk, body, names, numeric):
+    if bulk and not (body[0].line <= bulk.after_line < body[-1].line and numeric[-1] < bulk.values.shape[1]):
         raise InputError(_NO_TABLE)
     surroundings.check_strays(above, below, is_named=Row(0, names).names_values)
     doubt = surroundings.prose_doubt(above + below, body, numeric)
@@ -60,12 +60,6 @@ def table_of_rows(
         for j in numeric
     ]
     return Table(kind, columns, notes, remarks, time_stamps=surroundings.time_stamps(names, body), doubt=doubt)
-
-
-def _fits(bulk: Bulk, body: list[Row], names: list[str], numeric: list[int]) -> bool:
-    """Whether the middle lies within the table, with the same columns."""
-    width = min(bulk.values.shape[1], Row(0, names).width or bulk.values.shape[1])
-    return body[0].line <= bulk.after_line < body[-1].line and numeric[-1] < width
 
 
 def _read(

@@ -60,7 +60,7 @@ HABITS = {
     "aligned names of two words": "Tone index  SNR margin  SNR  Bits\n"
     + PAIRS.replace(",", " 6 ").replace("\n", " 7\n"),
     "a heading like Broadcom's": "Tone number\tSNR\n" + "".join(f"{i}\t{snr}\n" for i, snr in enumerate(SNR_DB, 1)),
-    "index, frequency and snr, unnamed": BODY,
+    "index, frequency and snr, unnamed": "".join(f"{i} {i * 4312.5} {snr}\n" for i, snr in enumerate(SNR_DB)),
     "MATLAB's writetable without names": "Var1,Var2\n" + PAIRS,
     "JSON Lines": "".join(f'{{"tone": {i}, "snr_db": {snr}}}\n' for i, snr in enumerate(SNR_DB)),
     "JSON between prompts": f'me@lab:~$ cat a.json\n{{\n"snr": {list(SNR_DB)}\n}}\nme@lab:~$ ',
@@ -228,5 +228,5 @@ def test_a_long_table_with_empty_cells_is_read_in_bulk(separator, write, monkeyp
 def test_odd_rows_in_the_middle_of_a_long_table_with_empty_cells(write):
     half = "30.5,2,\n" * 2000
     assert len(ol.read_channel(write(f"snr,bits,\n{half},,\n{half}"))) == 4000
-    with pytest.raises(ol.InputError, match="line 2002"):
-        ol.read_channel(write(f"snr,bits,\n{half}30,5,2\n{half}"))
+    with pytest.raises(ol.InputError, match="--column"):  # a number that no heading accounts for
+        ol.read_channel(write(f"snr,bits,\n{half}30,5,2,\n{half}"))
