@@ -3,6 +3,7 @@
 python3 dev.py demo    compare four solvers on the example line
 python3 dev.py test    run the tests; further arguments go to pytest
 python3 dev.py lint    run ruff on all code and mypy on the source
+python3 dev.py docs    build the manual into site/index.html; any warning fails it
 """
 
 import os
@@ -22,6 +23,10 @@ TASKS = {
     "demo": (["-e", "."], [["optload", "compare", "examples/line.csv", "--rate", "3000"]]),
     "test": (["-e", ".[test]"], [["pytest", "-n", "auto"]]),
     "lint": (["-e", ".", *LINTERS], [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"]]),
+    "docs": (
+        ["-e", ".[docs]"],
+        [["sphinx", "--fail-on-warning", "--fresh-env", "--quiet", "--conf-dir", "docs", ".", "site"]],
+    ),
 }
 
 

@@ -76,6 +76,11 @@ def test_help_is_complete(name):
     assert sorted(gaps(find(name))) == []
 
 
+def test_the_reference_has_every_public_name():
+    listed = re.findall(r"^\.\. auto\w+:: ([\w.]+)", (ROOT / "docs/reference.md").read_text(), re.MULTILINE)
+    assert [name for name in PUBLIC if not {name.replace(":", "."), name.partition(":")[0]} & set(listed)] == []
+
+
 def test_what_is_missing_is_found():
     class Bare:
         """Too little.
