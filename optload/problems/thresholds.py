@@ -32,7 +32,9 @@ def parse_thresholds(levels: Any, snr_gap_db: SnrGap, required_snr_db: Threshold
         gaps = _on_levels(_by_level(snr_gap_db, "snr_gap_db"), levels, "snr_gap_db", "gap")
         return {"levels": levels, "snr_gap_db": gaps[levels[1]] if len(set(gaps.values())) == 1 else gaps}
 
-    if not isinstance(snr_gap_db, _GapsOfThresholds) and np.any(snr_gap_db != 0):
+    if not isinstance(snr_gap_db, _GapsOfThresholds) and (
+        isinstance(snr_gap_db, Mapping) or number(snr_gap_db, "snr_gap_db")
+    ):
         raise InputError("required_snr_db takes the place of snr_gap_db; give one of them")
     if isinstance(required_snr_db, str | os.PathLike):
         from optload.formats.thresholds import read_required_snr

@@ -3,8 +3,8 @@
 A tone's costs depend on it only through its SNR, so no table of tones × levels is needed. There are three methods, and
 each file opens with its proof:
 
-- `ranked_tones`, for margin, power and rate on any levels or thresholds, after one sort;
-- `even_levels`, for even levels with one SNR gap: the margin with no sort, and power under a mask that differs by tone;
+- `even_levels`, for margin, power and rate on even levels with one SNR gap, in linear time;
+- `ranked_tones`, for the same on any levels or thresholds, after one sort;
 - `ber_blocks`, for the BER problems.
 """
 
@@ -18,7 +18,7 @@ from optload import Form, Problem, Proposal, Solver, Status
 from optload.plugin import Ints
 from optload_solvers.common.gap_formula import linear_gap, outside_gap_formula
 from optload_solvers.common.mask_and_budget import Trial, best_ceiling
-from optload_solvers.threshold.any_levels import cannot_rank, common_mask, solve_ranked
+from optload_solvers.threshold.any_levels import cannot_rank, solve_ranked
 from optload_solvers.threshold.ber_blocks import solve_by_blocks
 from optload_solvers.threshold.even_levels import least_power, most_bits
 from optload_solvers.threshold.large_channels import least_peak_by_sample
@@ -50,9 +50,7 @@ class Threshold(Solver):
             return Proposal(solve_by_blocks(problem), Status.OPTIMAL)
         if _fills_the_mask(problem):
             return Proposal(problem.max_bits, Status.OPTIMAL)  # the paper's closed form
-        peak_alone = problem.form is Form.LEAST_WORST and not problem.budget
-        even = not outside_gap_formula(problem) and (peak_alone or not common_mask(problem))
-        return Proposal(_solve_even(problem) if even else solve_ranked(problem), Status.OPTIMAL)
+        return Proposal(solve_ranked(problem) if outside_gap_formula(problem) else _solve_even(problem), Status.OPTIMAL)
 
     def batch_kernel(self, problem: Problem, rows: int) -> Callable[..., Any] | None:
         """For `solve_batch`: a compiled function that solves `problem` on so many other channels, if there is one."""

@@ -60,15 +60,14 @@ def solve_ranked(problem: Any) -> NDArray[np.int8]:
 
 def bits_of(snr: Floats, rising: Floats, levels: tuple[int, ...], counts: Ints) -> NDArray[np.int8]:
     """Give each level to its count of the strongest tones, the first among equals. This needs no argsort."""
-    bits, reached = np.zeros(snr.size, np.int8), np.empty(snr.size, np.bool_)
-    for (lower, level), count in zip(pairwise(levels), counts.tolist(), strict=True):
-        if count:
-            weakest = rising[-count]
-            np.greater_equal(snr, weakest, out=reached)
-            if extra := rising.size - count - int(rising.searchsorted(weakest)):
-                reached[np.flatnonzero(snr == weakest)[-extra:]] = False
-            bits += reached.view(np.int8) if level - lower == 1 else reached.view(np.int8) * (level - lower)
-    return bits
+    counts = np.repeat(counts, [level - lower for lower, level in pairwise(levels)])  # one for each bit
+    counts = counts[counts > 0]
+    weakest = rising[-counts]
+    reached = snr >= weakest[:, None]
+    extras = rising.size - counts - rising.searchsorted(weakest)
+    for bit in extras.nonzero()[0]:
+        reached[bit, (snr == weakest[bit]).nonzero()[0][-extras[bit] :]] = False
+    return np.add.reduce(reached.view(np.int8), axis=0, dtype=np.int8)
 
 
 def _at_rate(goal: int, noise: Floats, steps: Steps, caps: Ints, rate: int) -> Ints:

@@ -21,7 +21,7 @@ from optload_solvers.common.lagrangian import Optimum, find_price, least_total, 
 def solve_by_blocks(problem: Any) -> Ints:
     levels, usable = np.array(problem.levels), np.count_nonzero(problem.usable)
     ranked = np.argsort(-problem.masked_snr)[:usable]
-    snr, size = problem.masked_snr[ranked], max(8, math.isqrt(usable) // 3)
+    snr, size = problem.masked_snr[ranked], max(8, math.isqrt(usable) // 4)
     ends = _log_costs(problem, levels, np.append(snr[::size], snr[-1]))
 
     # The blocks' ends stand in for all tones.
@@ -43,7 +43,7 @@ def solve_by_blocks(problem: Any) -> Ints:
         free = np.repeat(released, size)[:usable]
         best = _solve_free_tones(problem, levels, snr, bits, free)
         if best is None or not math.isfinite(best.log_price):
-            doubt = _with_neighbours(_with_neighbours(released))
+            doubt = _with_neighbours(released)
         else:
             doubt = _in_doubt(ends, levels, chosen, best.log_price, best.log_slack)
         if best and (released.all() or (math.isfinite(best.log_price) and not (doubt & ~released).any())):
@@ -72,7 +72,8 @@ def _in_doubt(ends: Floats, levels: Ints, chosen: Ints, log_price: float, log_sl
 
 
 def _with_neighbours(blocks: Bools) -> Bools:
-    return np.convolve(blocks, [1, 1, 1])[1:-1] > 0
+    """Two more on each side, which is about how far the estimate of the price can be off."""
+    return np.convolve(blocks, [1] * 5)[2:-2] > 0
 
 
 def _log_costs(problem: Any, levels: Ints, snr: Floats) -> Floats:

@@ -15,7 +15,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optload.plugin import Bools, Floats, Ints
+from optload.plugin import Floats, Ints
+from optload_solvers.threshold.ranked_tones import TIED
 
 _BIAS, _FRACTION_BITS = 1023, 52
 _SECANT_PASSES = 4
@@ -43,7 +44,7 @@ def least_peak(snr: Floats, levels: Sequence[int], rate: int) -> Bits:
 def least_power(snr: Floats, caps: Ints, step: int, rate: int) -> Bits:
     """Bits within `caps` that sum to `rate` with the least Σ (2^bits − 1) / snr."""
     bits, keys = _power_octave(snr, caps, step, lambda bits: _excess_rate(int(bits.sum()), rate, bits.size))
-    return _add_cheapest(bits, keys, (rate - int(bits.sum())) // step, step)
+    return _add_cheapest(bits, keys, (rate - int(bits.sum())) // step, step, lower_first=True)
 
 
 def most_bits(snr: Floats, caps: Ints, step: int, budget: float) -> Bits:
@@ -57,17 +58,7 @@ def most_bits(snr: Floats, caps: Ints, step: int, budget: float) -> Bits:
     if power(caps) <= budget:
         return caps
     bits, keys = _power_octave(snr, caps, step, lambda bits: math.log2(max(power(bits) / budget, 1 / 16)))
-    return _add_cheapest(bits, keys, _affordable(keys, budget - power(bits)), step)
-
-
-def _smallest(keys: Floats, count: int, ranked: Floats) -> Bools:
-    """Mark the `count` smallest keys; among equals, the first. `ranked` is a buffer to work in."""
-    ranked[:] = keys
-    ranked.partition(count - 1)
-    marked = keys <= ranked[count - 1]
-    if extra := int(np.count_nonzero(marked)) - count:
-        marked[(keys == ranked[count - 1]).nonzero()[0][-extra:]] = False
-    return marked
+    return _add_cheapest(bits, keys, _affordable(keys, budget - power(bits)), step, lower_first=True)
 
 
 def _power_octave(snr: Floats, caps: Ints, step: int, excess: Callable[[Ints], float]) -> tuple[Ints, Floats]:
@@ -141,12 +132,21 @@ def _down_to_level(bits: Ints, step: int) -> Ints:
     return bits
 
 
-def _add_cheapest(bits: Ints, keys: Floats, count: int, step: int) -> Bits:
-    """Take the `count` cheapest next steps. The bits move to bytes, which frees their buffer for the ranking."""
-    result = bits.astype(np.int8)
+def _add_cheapest(bits: Ints, keys: Floats, count: int, step: int, *, lower_first: bool = False) -> Bits:
+    """Take the `count` cheapest next steps; among equals, the first.
+
+    With `lower_first`, equals go by their level before that, as in `ranked_tones`, so that a batch gives the same bits.
+    """
+    result, ranked = bits.astype(np.int8), bits.view(np.float64)  # in bytes, the bits free their buffer for the ranking
     if count:
-        marked = _smallest(keys, count, bits.view(np.float64)).view(np.int8)
-        result += marked if step == 1 else step * marked
+        ranked[:] = keys
+        ranked.partition(count - 1)
+        cut, tie = ranked[count - 1], TIED if lower_first else 1
+        marked = keys <= cut * tie
+        if extra := int(np.count_nonzero(marked)) - count:
+            tied = (marked & (keys >= cut / tie)).nonzero()[0]
+            marked[(tied[np.lexsort((keys[tied], result[tied]))] if lower_first else tied)[-extra:]] = False
+        result += marked.view(np.int8) if step == 1 else step * marked.view(np.int8)
     return result
 
 

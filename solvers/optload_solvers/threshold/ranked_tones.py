@@ -21,7 +21,7 @@ from optload_solvers.common.repair import cheapest_changes, tones_to_try
 from optload_solvers.threshold.steps import Steps
 
 LEAST_PEAK, LEAST_POWER, MOST_BITS = range(3)  # the goals, as numbers for Numba's sake
-_TIED = 1 + 1e-13  # costs that differ by no more are equal but for rounding
+TIED = 1 + 1e-13  # costs that differ by no more are equal but for rounding
 
 
 def best_counts(goal: int, noise: Floats, running: Floats, steps: Steps, caps: Ints, limit: float) -> Ints:
@@ -54,7 +54,7 @@ def cheapest_steps(
     """
     first, last = np.append(caps, 0)[steps.dropped_at], caps  # the tones that may take each kind of step
     origin, low, high = running[first], first, last
-    below, above = 0.0, ((running[high] - origin) * weights).sum()
+    below, above = 0.0, float(np.dot(running[high] - origin, weights))
     if above <= limit:
         return _counts(steps, high - first), math.inf, limit - above
 
@@ -65,14 +65,14 @@ def cheapest_steps(
             kinds = np.flatnonzero(low < high)
             least = (steps.slope[kinds] * noise[low[kinds]]).min()
             most = (steps.slope[kinds] * noise[high[kinds] - 1]).max()
-            if most <= least * _TIED:
+            if most <= least * TIED:
                 break
         # Regula falsi in the logarithm of the price, through a square root that keeps the ratio from overflowing.
         share = min(max(short / (short - over), 0.1), 0.9) if stalled else short / (short - over)
         stride = (math.sqrt(most) / math.sqrt(least)) ** share
         price = least * stride * stride
         taken = ranks_between(noise, price / steps.slope, low, high)
-        used = ((running[taken] - origin) * weights).sum()
+        used = float(np.dot(running[taken] - origin, weights))
         stalled = used in (below, above)
         if used <= limit:  # an end that stays put twice counts half, as in the Illinois method
             low, below, least, short = taken, used, price, _excess(used, limit)
