@@ -192,7 +192,10 @@ class Problem:
         return float(total) / self.budget
 
     def spending(self) -> Floats:
-        """For the form MOST_RATE: a table whose chosen entries must sum to at most `allowance`."""
+        """For the form MOST_RATE: a table whose chosen entries must sum to at most `allowance`.
+
+        It is the cost, perhaps scaled and less a constant for each bit, so the cheapest way to a rate spends least.
+        """
         return self._powers() if self.cost == "power" else own_cost.linear(self.log_costs())
 
     def reaches(self, allowed: Bools, rate: int) -> bool:
