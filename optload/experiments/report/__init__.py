@@ -10,7 +10,7 @@ from typing import Any
 import jinja2
 from matplotlib.figure import Figure
 
-from optload.experiments.figures import draw
+from optload.experiments.report.figures import draw
 from optload.experiments.summary import Rows, grouped, objective_keys, reasons, summarise, summary_cells
 from optload.experiments.tables import csv_text
 from optload.output.files import write_whole
