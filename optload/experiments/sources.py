@@ -10,7 +10,7 @@ from typing import Any
 from optload import models
 from optload._values import suggest
 from optload.errors import InputError
-from optload.experiments.config import blaming, checked, path_in, refuse_unknown
+from optload.experiments.config import blaming, checked, refuse_unknown
 from optload.experiments.digests import digest, without_defaults
 from optload.formats.capture import Capture, ReadOptions
 from optload.formats.read import read_capture
@@ -27,10 +27,12 @@ class Drawn:
     trial: int
     file = None
 
+    def keywords(self) -> dict[str, Any]:
+        is_random = "seed" in inspect.signature(getattr(models, self.model)).parameters
+        return self.arguments | ({"seed": [self.seed, self.trial]} if is_random else {})
+
     def capture(self) -> Capture:
-        model = getattr(models, self.model)
-        seed = {"seed": [self.seed, self.trial]} if "seed" in inspect.signature(model).parameters else {}
-        return Capture(self.model, model(**self.arguments, **seed))
+        return Capture(self.model, getattr(models, self.model)(**self.keywords()))
 
     def identity(self) -> object:
         return self.model, self.arguments, str(self.seed), self.trial  # as a float, a long seed would lose digits
@@ -42,6 +44,7 @@ class Measured:
 
     content: Capture
     digest: str
+    paths: tuple[str, ...]  # what it was read from, as seen from the config's folder
     repeat: int = 0  # where one channel serves every trial
     file: str | None = None  # where each file is a trial
 
@@ -78,14 +81,15 @@ def source_of(table: dict[str, Any], seed: int, trials: int, folder: Path) -> So
     with blaming(f"channel.{key}"):
         names = [str(table[key])] if key == "file" else _matches(table[key], folder)
         if key == "file" or reading.combine is not None:
-            capture = read_capture([path_in(folder, name) for name in names], reading)
-            content = _digest(capture)
-            repeats = [Measured(capture, content, trial) for trial in range(trials)]
+            paths = tuple(name.replace("\\", "/") for name in names)
+            capture = read_capture([folder / path for path in paths], reading)
+            content = capture_digest(capture)
+            repeats = [Measured(capture, content, paths, trial) for trial in range(trials)]
             return Source(table, seed, repeats, {f"{table[key]}{how}": content})
         captures = {name: read_capture(folder / name, reading) for name in names}
     if trials not in (1, len(names)):
         raise InputError(f"trials: each of the {len(names)} files is one trial; leave out trials")
-    measured = [Measured(capture, _digest(capture), file=name) for name, capture in captures.items()]
+    measured = [Measured(capture, capture_digest(capture), (name,), file=name) for name, capture in captures.items()]
     return Source(table, seed, measured, {f"{each.file}{how}": each.digest for each in measured})
 
 
@@ -104,7 +108,7 @@ def _matches(patterns: object, folder: Path) -> list[str]:
     return sorted(names)
 
 
-def _digest(capture: Capture) -> str:
+def capture_digest(capture: Capture) -> str:
     """In single precision, since machines differ in the last digits of a logarithm."""
     arrays = capture.channel.snr_db, capture.channel.frequency_hz
     return digest([*(None if a is None else sha256(a.astype("<f4").tobytes()) for a in arrays), capture.modem_rate])

@@ -24,6 +24,11 @@ class Trial:
     attempts: list[tuple[dict[str, Any], SolverSpec]]  # the columns that say which row it is, and its solver
 
 
+def reference_beside(label: str) -> str:
+    """The label of the reference in a comparison with the solver of this label."""
+    return "optimum" if label == REFERENCE else REFERENCE
+
+
 def run_trial(trial: Trial) -> list[dict[str, Any]]:
     capture = trial.channel.capture()
     try:
