@@ -1,0 +1,74 @@
+"""The problem on which each heuristic is furthest from the optimum."""
+
+import math
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from optload.errors import SolverError
+from optload.experiments.points import Point
+from optload.experiments.report.rebuild import python_lines
+from optload.experiments.report.words import point_text
+from optload.experiments.rerun import compare_again
+from optload.experiments.summary import EXACT, Rows, excess, grouped, objective_keys
+
+# A row holds no bits, so a figure needs its solver to run again. These keep that short.
+SECONDS_FOR_ONE, SECONDS_FOR_ALL = 20.0, 60.0
+SLOWEST_SECONDS = 5.0
+MOST_TONES = 20_000
+
+
+@dataclass(frozen=True)
+class WorstCase:
+    solver: str
+    text: str
+    lines: str  # of Python, which rebuild it
+    figure: Figure | None
+
+
+def find_worst_cases(rows: Rows, points: Sequence[Point]) -> Iterator[WorstCase]:
+    """One for each solver and objective with a gap, in the order of the config."""
+    seconds_left = SECONDS_FOR_ALL
+    for group in grouped(rows, *objective_keys(rows), "solver"):
+        inexact = [row for row in group if row["gap"] is not None and excess(row) > EXACT]
+        if not inexact:
+            continue
+        row = max(inexact, key=excess)
+        point, start = points[row["point"]], time.monotonic()
+        figure, remark = _drawn(row, point, min(seconds_left, SECONDS_FOR_ONE))
+        seconds_left -= time.monotonic() - start
+        where = f"trial {row['trial']}" + (f" ({row['file']})" if row.get("file") else "")
+        where += f", at {point_text(point.swept)}" if point.swept else ""
+        text = f"Its worst is {_gap_text(row['gap'], row['gap_unit'])}, in {where}. {remark}"
+        yield WorstCase(row["solver"], text.rstrip(), python_lines(point, row["trial"], row["solver"]), figure)
+
+
+def _drawn(row: dict[str, Any], point: Point, seconds: float) -> tuple[Figure | None, str]:
+    """The figure, and why it is missing or shows another gap."""
+    problem = point.problem(row["trial"])
+    if row["seconds"] > SLOWEST_SECONDS:
+        return None, f"It is not drawn, since the solver took {row['seconds']:.1f} s and would have to run again."
+    if len(problem.channel) > MOST_TONES:
+        return None, f"It is not drawn, since it has more than {MOST_TONES:,} tones."
+    if seconds < 1:
+        return None, f"It is not drawn, since the cases above took the {SECONDS_FOR_ALL:.0f} s that all may take."
+    try:
+        comparison = compare_again(problem, row["solver"], point.solvers[row["solver"]], seconds)
+    except SolverError as error:
+        return None, f"It is not drawn: the solver had to run again, and {error}."
+    again = comparison[0]
+    if again.gap is None:
+        return None, f"It is not drawn: the solver had to run again, and gave no gap ({again.reason or 'no optimum'})."
+    if math.isclose(again.gap, row["gap"], rel_tol=1e-6, abs_tol=EXACT):
+        return comparison.plot(), ""
+    return comparison.plot(), (
+        f"The solver does not repeat itself: run again, it gave {_gap_text(again.gap, row['gap_unit'])}, "
+        "and that is the loading drawn."
+    )
+
+
+def _gap_text(gap: float, unit: str) -> str:
+    return f"a BER of {gap:.7g} times the optimum's" if unit == "ratio" else f"a gap of {gap:.4g} {unit}"
