@@ -18,9 +18,9 @@ from optload.output.files import write_whole
 from optload.output.records import strict_json
 from optload.text.escape import printable
 
-FIGURES = ("gap", "gap_time", "iterations", "sweep")
 _ROWS = ("results.csv", "set_aside.csv")
-_REPORT = ("summary.csv", "report.html", *(f"figures/{name}[.-]*" for name in FIGURES))
+_FIGURES = ("gap[.-]*", "gap_time[.-]*", "iterations[.-]*", "sweep[.-]*", "objective-*", "worst-[0-9]*")
+_REPORT = ("summary.csv", "objective.csv", "report.html", *(f"figures/{pattern}" for pattern in _FIGURES))
 
 Row = dict[str, Any]
 # A row's id, and where it stood: swept values, file and label. One id can be asked for in several places, as by two

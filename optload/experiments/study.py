@@ -1,6 +1,6 @@
 """From a list of points to stored rows and a report, wherever the points come from."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from optload.experiments.points import Point
 from optload.experiments.provenance import run_record
 from optload.experiments.same_code import OPTLOAD, Digests, own_digests
 from optload.experiments.store import Store
+from optload.experiments.summary import Table
 from optload.experiments.workers import LocalProcesses, Pool, Rows, ThisProcess
 from optload.solving.solver_files import is_in_file
 
@@ -30,11 +31,13 @@ def run_points(
     scheduler: str | None = None,
     overwrite: bool = False,
     progress: bool = False,
+    rank: Callable[[Rows], list[Table]] | None = None,
 ) -> Rows:
     """Compute the rows of `points` that `output` lacks, write the report, and return all their rows.
 
     `config` says where the points come from, and run.json keeps it. Between two runs in one folder it may differ only
-    in "trials", "sweep", "solver" and what is swept. The other arguments are those of `optload.run`.
+    in "trials", "sweep", "solver" and what is swept. `rank` makes the tables that open the benchmark's report. The
+    other arguments are those of `optload.run`.
     """
     jobs = whole(jobs, "jobs", 1, 1024)
     if jobs > 1 and scheduler is not None:
@@ -56,7 +59,7 @@ def run_points(
 
         from optload.experiments.report import write_report  # here, so that no refusal waits for matplotlib
 
-        write_report(output, rows, list(points[0].swept), store.record)
+        write_report(output, rows, points, store.record, rank(rows) if rank else ())
     return rows
 
 

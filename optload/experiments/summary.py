@@ -1,13 +1,29 @@
 """The statistics of a run's rows."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from statistics import fmean, median
+from textwrap import fill
 from typing import Any
 
 from optload.text.tables import figure, table
 
 Rows = Sequence[dict[str, Any]]
 EXACT = 1e-9  # a smaller gap is rounding
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table for the terminal and the report alike."""
+
+    title: str
+    headings: list[str]
+    cells: list[list[str]]
+    numbers: Sequence[int]  # the columns that are aligned to the right
+    note: str = ""
+
+    def __str__(self) -> str:
+        return "\n\n".join(filter(None, [table(self.headings, self.cells, right=self.numbers), fill(self.note, 100)]))
 
 
 def excess(row: dict[str, Any]) -> float:
@@ -47,36 +63,40 @@ def objective_keys(rows: Rows) -> list[str]:
     return [key for key in ("problem.objective",) if key in rows[0]]
 
 
-def summary_cells(rows: Rows, keys: Sequence[str]) -> tuple[list[str], list[list[str]]]:
-    """Headings and cells of the summary, for the terminal and the report."""
+def summary_table(rows: Rows, keys: Sequence[str]) -> Table:
     headings = [*keys, "solver", "solved", "mean gap", "worst gap", "unit", "exact", "iterations", "median ms"]
-    return headings, [
+    cells = [
         [
             *(str(record[key]) for key in (*keys, "solver")),
             f"{record['solved']}/{record['attempts']}",
-            figure(record["mean_gap"], ".4f"),
-            figure(record["worst_gap"], ".4f"),
+            gap_text(record["mean_gap"]),
+            gap_text(record["worst_gap"]),
             record["gap_unit"] or "-",
-            "-" if record["exact_share"] is None else _percent(record["exact_share"]),
+            "-" if record["exact_share"] is None else percent(record["exact_share"]),
             figure(record["mean_iterations"], ".1f"),
             figure(record["median_seconds"] and 1e3 * record["median_seconds"], ".3f"),
         ]
         for record in summarise(rows, keys)
     ]
+    return Table("Summary", headings, cells, range(len(keys) + 1, len(headings)))
 
 
-def _percent(share: float) -> str:
+def gap_text(gap: float | None) -> str:
+    return figure(gap, ".3e" if gap and gap >= 1e6 else ".4f")  # a ratio of BERs can have a hundred digits
+
+
+def percent(share: float) -> str:
     """100 % means every attempt, so a near miss is not rounded up to it."""
     return f"{share if share == 1 else min(share, 0.999):.1%}"
 
 
-def reasons(rows: Rows) -> list[list[str]]:
-    """Solver, status, count and the first reason, for the attempts that have one."""
+def reasons(rows: Rows) -> list[Table]:
+    """A table of the attempts that have a reason, if any has."""
     groups = grouped((row for row in rows if row["reason"]), "solver", "status")
-    return [[group[0]["solver"], group[0]["status"], str(len(group)), group[0]["reason"]] for group in groups]
+    cells = [[group[0]["solver"], group[0]["status"], str(len(group)), group[0]["reason"]] for group in groups]
+    headings = ["solver", "status", "rows", "first reason"]
+    return [Table("Declined, failed or stopped", headings, cells, [2])] if cells else []
 
 
 def summary_text(rows: Rows) -> str:
-    keys = objective_keys(rows)
-    text = table(*summary_cells(rows, keys), right=range(len(keys) + 1, len(keys) + 8))
-    return f"{text}\n\n{table(['solver', 'status', 'rows', 'first reason'], why)}" if (why := reasons(rows)) else text
+    return "\n\n".join(map(str, [summary_table(rows, objective_keys(rows)), *reasons(rows)]))

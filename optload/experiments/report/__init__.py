@@ -1,8 +1,8 @@
-"""summary.csv, the figures, and report.html, which holds them all and needs no other file."""
+"""summary.csv, objective.csv, the figures, and report.html, which needs no other file."""
 
 import base64
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -10,26 +10,38 @@ from typing import Any
 import jinja2
 from matplotlib.figure import Figure
 
-from optload.experiments.report.figures import draw
-from optload.experiments.summary import Rows, grouped, objective_keys, reasons, summarise, summary_cells
+from optload.experiments.points import Point
+from optload.experiments.report.figures import draw_gaps
+from optload.experiments.report.intervals import objective_means
+from optload.experiments.report.objective import draw_objective
+from optload.experiments.report.worst_cases import find_worst_cases
+from optload.experiments.summary import Rows, Table, grouped, objective_keys, reasons, summarise, summary_table
 from optload.experiments.tables import csv_text
-from optload.output.files import write_whole
+from optload.output.files import write_together, write_whole
 from optload.plots.style import render
 
 _MOST_TABLE_ROWS = 2000
 
 
-def write_report(folder: Path, rows: Rows, swept: Sequence[str], record: dict[str, Any]) -> None:
-    summary = summarise(rows, swept)
-    write_whole(folder / "summary.csv", csv_text([summary[0], *(entry.values() for entry in summary)]))
+def write_report(
+    folder: Path, rows: Rows, points: Sequence[Point], record: dict[str, Any], ranking: Sequence[Table] = ()
+) -> None:
+    """The benchmark's `ranking` takes the place of the summary, and of the objective: its channels are no sample."""
+    swept, objectives = list(points[0].swept), objective_keys(rows)
+    summary, means = summarise(rows, swept), objective_means(rows, points)
+    for name, records in (("summary.csv", summary), ("objective.csv", means)):
+        write_whole(folder / name, csv_text([records[0], *(each.values() for each in records)]))
 
-    figures, objectives = [], objective_keys(rows)
-    for group in grouped(rows, *objectives):
-        suffix = "".join(f"-{group[0][key]}" for key in objectives)
-        for name, caption, figure in draw(group, [key for key in swept if key not in objectives]):
-            _save(figure, folder / "figures" / f"{name}{suffix}")
-            image = base64.b64encode(render(figure, ".svg")).decode()
-            figures.append({"name": name + suffix, "caption": caption, "image": image})
+    objective_figures, gap_figures = [], []
+    keys = [key for key in swept if key not in objectives]
+    for own_rows, own_means in zip(grouped(rows, *objectives), grouped(means, *objectives), strict=True):
+        suffix = "".join(f"-{own_rows[0][key]}" for key in objectives)
+        objective_figures += _shown(folder, [] if ranking else draw_objective(own_means, keys), suffix)
+        gap_figures += _shown(folder, draw_gaps(own_rows, keys), suffix)
+    cases = []
+    for number, case in enumerate(find_worst_cases(rows, points), 1):
+        caption = "Its loading beside the optimum."
+        cases.append((case, case.figure and _saved(folder, f"worst-{number}", caption, case.figure, "png")))
 
     template = files(__package__).joinpath("report.html.jinja").read_text(encoding="utf-8")
     page = (
@@ -37,11 +49,12 @@ def write_report(folder: Path, rows: Rows, swept: Sequence[str], record: dict[st
         .from_string(template)
         .render(
             rows=len(rows),
-            summary=summary_cells(rows, objectives),
-            by_point=summary_cells(rows, swept) if swept and len(summary) <= _MOST_TABLE_ROWS else None,
-            reasons=reasons(rows),
+            tables=[*(ranking or [summary_table(rows, objectives)]), *reasons(rows)],
+            by_point=summary_table(rows, swept) if swept and len(summary) <= _MOST_TABLE_ROWS else None,
             references=sorted({row["reference"] for row in rows if row["reference"]}),
-            figures=figures,
+            objective_figures=objective_figures,
+            gap_figures=gap_figures,
+            worst_cases=cases,
             record=record,
             config=json.dumps(record["config"], indent=2, ensure_ascii=False),
         )
@@ -49,8 +62,14 @@ def write_report(folder: Path, rows: Rows, swept: Sequence[str], record: dict[st
     write_whole(folder / "report.html", page)
 
 
-def _save(figure: Figure, stem: Path) -> None:
-    """As PDF for a paper and as PNG for a screen."""
-    stem.parent.mkdir(parents=True, exist_ok=True)
-    for suffix in (".pdf", ".png"):
-        write_whole(stem.with_name(stem.name + suffix), render(figure, suffix))
+def _shown(folder: Path, figures: Iterable[tuple[str, str, Figure]], suffix: str) -> list[dict[str, Any]]:
+    return [_saved(folder, name + suffix, caption, figure, "svg") for name, caption, figure in figures]
+
+
+def _saved(folder: Path, name: str, caption: str, figure: Figure, in_page: str) -> dict[str, Any]:
+    """Save a PDF for a paper and a PNG for a screen. Returns what the page needs, with the image as "svg" or "png"."""
+    images = {kind: render(figure, kind) for kind in dict.fromkeys(["pdf", "png", in_page])}
+    write_together({folder / "figures" / f"{name}.{kind}": images[kind] for kind in ("pdf", "png")})
+    media_type = "image/svg+xml" if in_page == "svg" else "image/png"
+    source = f"data:{media_type};base64,{base64.b64encode(images[in_page]).decode()}"
+    return {"name": name, "caption": caption, "source": source, "width": round(96 * figure.get_figwidth())}
