@@ -1,0 +1,103 @@
+"""The problems of the standard suite. They never change: another suite gets another VERSION.
+
+All maximise the margin at a fixed rate, so every gap is in dB. Levels and thresholds are written out here, so that a
+corrected profile leaves the suite as it is.
+"""
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from optload._values import Floats
+from optload.channels.channel import Channel
+from optload.experiments.benchmark import channels
+from optload.experiments.points import Point
+from optload.experiments.solvers import SolverSpec
+from optload.experiments.sources import Measured, Source, capture_digest
+from optload.experiments.tables import csv_text
+from optload.formats.capture import Capture
+from optload.problems.settings import ProblemSettings
+
+VERSION = 1
+DRAWS = (1, 2, 3)
+LOADS = (0.25, 0.5, 0.75)
+_AT_FEC_LIMIT = {"1": 5.5, "2": 8.5, "3": 13.1, "4": 15.2, "5": 18.2, "6": 21.1, "7": 24.0, "8": 26.9}  # BER 3.8e-3
+_DOCSIS = {"4": 15, "6": 21, "7": 24, "8": 27, "9": 30.5, "10": 34, "11": 37, "12": 41, "13": 46, "14": 52}
+
+
+@dataclass(frozen=True)
+class Link:
+    name: str
+    spectrum: Callable[[int], channels.Spectrum]
+    top_level: int
+    snr_gap_db: float
+    real_levels: Sequence[int] | dict[str, float]  # at that gap, or each with the SNR in dB that it needs
+    steps_a_db: int = 100  # the SNR is rounded to these, so that every machine has the same values
+
+    def levels(self, kind: str) -> dict[str, Any]:
+        """The keys of a [problem] table for "even" or "real" levels."""
+        if kind == "real" and isinstance(self.real_levels, dict):
+            return {"required_snr_db": self.real_levels}
+        levels = self.real_levels if kind == "real" else range(self.top_level + 1)
+        return {"levels": list(levels), "snr_gap_db": self.snr_gap_db}
+
+    def snr_db(self, draw: int) -> Floats:
+        return np.round(self.spectrum(draw)[0] * self.steps_a_db) / self.steps_a_db
+
+    def channel(self, draw: int) -> Channel:
+        return Channel.from_db(self.snr_db(draw), frequency_hz=self.spectrum(draw)[1])
+
+    def path(self, output: Path, draw: int) -> Path:
+        return output / f"suite-{VERSION}" / f"{self.name.lower().replace(' ', '-')}-{draw}.csv"
+
+
+LINKS = (
+    Link("Rayleigh", channels.rayleigh, 10, 9.8, [0, 1, 2, 4, 6, 8, 10]),
+    Link("power line", channels.power_line, 10, 9.8, [0, 1, 2, 3, 4, 6, 8, 10]),
+    Link("optical", channels.optical, 8, 4.0, _AT_FEC_LIMIT),
+    Link("DSL", channels.dsl, 15, 9.8, [0, *range(2, 16)]),
+    Link("cable", channels.cable, 14, 5.0, _DOCSIS, steps_a_db=4),
+)
+
+
+def suite_points(solvers: dict[str, SolverSpec], output: Path) -> list[Point]:
+    """The suite as a study, each of whose trials is a file of `channel_files`."""
+    points = []
+    for link in LINKS:
+        source = _source(link, output)
+        tones = int(np.count_nonzero(link.channel(1).snr))
+        # With 2 dB of room, the mask limits some optima and the budget others.
+        limits: dict[str, dict[str, Any]] = {
+            "mask": {"mask": 1},
+            "budget": {"mask": math.inf, "budget": tones},
+            "both": {"mask": 1.6, "budget": tones},
+        }
+        for load, levels, limit in itertools.product(LOADS, ("even", "real"), limits):
+            settings = ProblemSettings(load=load, **link.levels(levels), **limits[limit])
+            swept = {"link": link.name, "load": load, "levels": levels, "limit": limit}
+            points.append(Point(swept, source, settings, solvers))
+    return points
+
+
+def channel_files(output: Path) -> dict[Path, str]:
+    """The text of each channel's file, from which any program can pose the problems again."""
+    files = {}
+    for link, draw in itertools.product(LINKS, DRAWS):
+        snr_db, hertz = link.snr_db(draw), link.spectrum(draw)[1]
+        columns = {} if hertz is None else {"frequency (Hz)": hertz.tolist()}
+        columns["SNR (dB)"] = snr_db.tolist()
+        files[link.path(output, draw)] = csv_text([columns, *zip(*columns.values(), strict=True)])
+    return files
+
+
+def _source(link: Link, output: Path) -> Source:
+    trials = []
+    for draw in DRAWS:
+        capture, path = Capture("suite", link.channel(draw)), link.path(output, draw)
+        trials.append(Measured(capture, capture_digest(capture), (path.as_posix(),), file=path.name))
+    return Source({"files": [trial.paths[0] for trial in trials]}, 0, trials)
