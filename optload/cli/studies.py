@@ -1,13 +1,22 @@
 """The commands that run experiments. Their signatures and docstrings are their flags and help."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import optload
+from optload.cli.arguments import Json
 from optload.cli.notices import notice
+from optload.cli.solver_specs import parse_spec
+from optload.output.records import strict_json
+from optload.solving.solver_files import short_name
 
 
 def run(config: Path, /, *, output: Path, jobs: int = 1, scheduler: str | None = None, overwrite: bool = False) -> int:
-    """Run an experiment from a TOML config, or resume it.
+    """Run an experiment from a TOML config, or resume or grow it.
+
+    Only the rows that the folder lacks are computed. So add trials, swept values or solvers to the config, and run
+    it again with the same folder.
 
     Parameters
     ----------
@@ -24,14 +33,74 @@ def run(config: Path, /, *, output: Path, jobs: int = 1, scheduler: str | None =
     """
     from optload.experiments.summary import summary_text
 
-    try:
+    with _resumable():
         rows = optload.run(config, output, jobs=jobs, scheduler=scheduler, overwrite=overwrite, progress=True)
-    except KeyboardInterrupt:
-        notice("finished trials are kept; run again, without --overwrite, to resume")
-        raise
     print(summary_text(rows))
     notice(f"{len(rows)} rows written; open {output / 'report.html'}")
     return 0 if any(row["rate"] is not None for row in rows) else 1
 
 
-COMMANDS = (run,)
+def benchmark(
+    *solvers: str,
+    output: Path,
+    option: list[str] | None = None,
+    jobs: int = 1,
+    overwrite: bool = False,
+    json: Json = False,
+) -> int:
+    """Rank your loader on the standard suite, beside greedy, kkt, chow, fischer-huber and waterfill.
+
+    Each problem fixes the rate and asks for the largest margin. Run it again with the same folder to resume, to add a
+    loader, or after an edit: only what is missing is computed.
+
+    Parameters
+    ----------
+    solvers
+        Each is file.py:name or a solver's name, with any options of its own: mine.py:load:tries=3. With none, the
+        built-in solvers alone are ranked.
+    output
+        The folder for results.csv, the suite's channels, the figures and report.html.
+    option
+        KEY=VALUE for each solver that you name. May be repeated.
+    jobs
+        Local processes to use.
+    overwrite
+        Start again, and replace the results that the folder holds.
+    """
+    from optload.experiments.benchmark.ranking import ranking_tables, standings
+    from optload.experiments.benchmark.run import run_benchmark
+    from optload.experiments.benchmark.suite import VERSION
+    from optload.experiments.solvers import SolverSpec
+    from optload.experiments.summary import reasons
+
+    if option and not solvers:
+        raise optload.InputError("--option is for the solvers that you name; name one, such as kkt")
+    specs = [SolverSpec.of(*parse_spec(given, option or [])) for given in solvers]
+    labelled = {}
+    for spec in specs:
+        name = short_name(spec.name, among=[other.name for other in specs])
+        options = ",".join(f"{key}={value}" for key, value in spec.options.items())
+        labelled[f"{name}:{options}" if options else name] = spec
+    with _resumable():
+        rows = run_benchmark(labelled, output, jobs=jobs, overwrite=overwrite, progress=True)
+
+    records = standings(rows)
+    if json:
+        print(strict_json({"suite": VERSION, "ranking": records}))
+    else:
+        title = f"optload suite {VERSION}: {records[0]['problems']} problems, the largest margin at a fixed rate"
+        print(title, *ranking_tables(rows), *reasons(rows), sep="\n\n")
+    notice(f"{len(rows)} rows written; open {output / 'report.html'}")
+    return 0 if all(record["solved"] for record in records) else 1
+
+
+@contextmanager
+def _resumable() -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        notice("finished trials are kept; run again, without --overwrite, to resume")
+        raise
+
+
+COMMANDS = (run, benchmark)

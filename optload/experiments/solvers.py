@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from optload.errors import InputError, OptloadError
 from optload.experiments.config import Config, blaming
@@ -19,6 +19,14 @@ class SolverSpec:
     name: str
     options: dict[str, Any]  # those that are not at their defaults
     file: SolverFile | None = None  # the code, if the solver is not an installed one
+
+    @classmethod
+    def of(cls, name: str, options: dict[str, Any]) -> Self:
+        """The solver that a command names, once it has been set up without fault."""
+        file = read_solver_file(name, Path()) if is_in_file(name) else None
+        spec = cls(name, without_defaults(options, option_defaults(cls(name, {}, file).load())), file)
+        spec.build()
+        return spec
 
     def load(self) -> type[Solver]:
         return solver_class(self.name) if self.file is None else class_in(self.file)
