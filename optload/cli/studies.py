@@ -15,8 +15,7 @@ from optload.solving.solver_files import short_name
 def run(config: Path, /, *, output: Path, jobs: int = 1, scheduler: str | None = None, overwrite: bool = False) -> int:
     """Run an experiment from a TOML config, or resume or grow it.
 
-    Only the rows that the folder lacks are computed. So add trials, swept values or solvers to the config, and run
-    it again with the same folder.
+    To grow it, add trials, swept values or solvers and run it again: only the missing rows are computed.
 
     Parameters
     ----------
@@ -50,14 +49,12 @@ def benchmark(
 ) -> int:
     """Rank your loader on the standard suite, beside greedy, kkt, chow, fischer-huber and waterfill.
 
-    Each problem fixes the rate and asks for the largest margin. Run it again with the same folder to resume, to add a
-    loader, or after an edit: only what is missing is computed.
+    Each problem fixes the rate and asks for the largest margin. A second run computes only what the folder lacks.
 
     Parameters
     ----------
     solvers
-        Each is file.py:name or a solver's name, with any options of its own: mine.py:load:tries=3. With none, the
-        built-in solvers alone are ranked.
+        Each is a name or file.py:name, with any options: mine.py:load:tries=3. Default: only the five above.
     output
         The folder for results.csv, the suite's channels, the figures and report.html.
     option

@@ -181,13 +181,14 @@ def test_the_ber_is_the_mean_of_the_bers_however_small():
     ("problem", "sweep"),
     [
         ({"objective": "ber", "rate": 40}, {"channel.psdnr_db": [-20, 40, 70]}),
+        ({"rate": 40}, {"solver.name": ["chow", "dp"]}),
         ({"objective": "ber"}, {"problem.rate": [0, 40, 9999]}),
         ({"objective": "power"}, {"problem.rate": [0, 70, 9999]}),
         ({"rate": 40, "budget": 9}, {"problem.mask": [1, float("inf"), [1] * 16]}),
     ],
 )
 def test_extreme_points_are_drawn(problem, sweep, study):
-    rows, points = study(problem=problem, sweep=sweep, solver=[{"name": "kkt"}, {"name": "greedy"}])
+    rows, points = study(problem=problem, sweep=sweep, solver=[{"name": "kkt"}, {"name": "greedy", "label": "$"}])
     figures = [figure for _, figure in objective_figures(rows, points).values()]
     figures += [figure for name, _, figure in draw_gaps(rows, list(sweep)) if name in ("gap", "sweep")]
     assert [bool(render(figure, "svg")) for figure in figures] == [True] * 3

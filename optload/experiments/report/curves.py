@@ -37,7 +37,7 @@ def legend_labels(curves: Mapping[str, Floats]) -> dict[str, str]:
     for index, (label, curve) in enumerate(curves.items()):
         earlier = (other for other in list(curves)[:index] if curves[other].shape == curve.shape)
         twin = next((other for other in earlier if np.allclose(curves[other], curve, 0, 1e-9, equal_nan=True)), None)
-        labels[label] = value_text(label, 48) + ("" if twin is None else f" (same as {value_text(twin, 48)})")
+        labels[label] = label if twin is None else f"{label} (same as {twin})"
     return labels
 
 

@@ -72,8 +72,10 @@ def _gap_against_time(by_solver: Mapping[str, Rows], gap: _GapAxis) -> Figure:
         if rows:
             shown = [*rows[:: len(rows) // _MOST_DOTS + 1], max(rows, key=excess)]
             times, gaps = [max(1e3 * row["seconds"], 1e-3) for row in shown], [round(row["gap"], 9) for row in shown]
-            panel.plot(times, gaps, label=value_text(solver, 48), alpha=0.7, **line(index, linestyle="none"))
+            panel.plot(times, gaps, label=solver, alpha=0.7, **line(index, linestyle="none"))
     panel.set(xlabel="time (ms)", ylabel=gap.label, xscale="log", yscale=gap.scale)
+    least, most = np.log10(panel.get_xlim())
+    panel.set_xlim(10 ** np.floor(least), 10 ** np.ceil(most))  # within one decade the ticks' labels collide
     legend_below(figure)
     return figure
 
