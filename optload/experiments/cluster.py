@@ -10,9 +10,10 @@ from contextlib import suppress
 from typing import Any
 
 from optload.errors import InputError, OptloadError, SolverError
+from optload.experiments.notices import tell
 from optload.experiments.same_code import Digests, OtherCodeError, check_code
-from optload.experiments.workers import RESUME, Pool, Rows, worker_failure
-from optload.text.escape import printable
+from optload.experiments.tables import Row
+from optload.experiments.workers import RESUME, Pool, worker_failure
 
 CONNECT_SECONDS = 10
 PATIENCE_SECONDS = 30  # for a first worker to come or come back, and for a busy scheduler to answer
@@ -34,10 +35,10 @@ class Cluster(Pool):
             self.close()
             raise
 
-    def submit(self, function: Callable[..., Rows], *arguments: object) -> Future[Rows]:
+    def submit(self, function: Callable[..., list[Row]], *arguments: object) -> Future[list[Row]]:
         task = self._client.submit(pickle.loads, _sealed(function, *arguments), pure=False)
 
-        async def rows() -> Rows:
+        async def rows() -> list[Row]:
             return await task
 
         # Dask's own executor prints a traceback and drops the future if the connection ends during a fetch.
@@ -48,9 +49,7 @@ class Cluster(Pool):
             self._empty_since = None
         elif self._empty_since is None:
             self._empty_since = time.monotonic()
-            logging.getLogger("optload").warning(
-                "the Dask cluster at %s has no workers; waiting up to %g s", printable(self._address), PATIENCE_SECONDS
-            )
+            tell(f"the Dask cluster at {self._address} has no workers; waiting up to {PATIENCE_SECONDS:g} s")
         elif time.monotonic() - self._empty_since > PATIENCE_SECONDS:
             raise SolverError(
                 f"the Dask cluster at {self._address} has no workers; "

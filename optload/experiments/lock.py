@@ -1,7 +1,6 @@
 """One run at a time in an output folder."""
 
 import errno
-import logging
 import os
 from contextlib import closing
 from pathlib import Path
@@ -9,7 +8,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from optload.errors import InputError
-from optload.text.escape import printable
+from optload.experiments.notices import tell
 
 _NAME = ".optload.lock"
 _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP)  # as some network file systems answer
@@ -38,9 +37,7 @@ class FolderLock:
             if error.errno not in _NO_LOCKS:
                 raise InputError(f"cannot write to {self._folder} ({error.strerror}); choose another folder") from error
             if warn:
-                logging.getLogger("optload").warning(
-                    "%s is on a file system without locks, so start no second run in it", printable(self._folder)
-                )
+                tell(f"{self._folder} is on a file system without locks, so start no second run in it")
 
     def close(self) -> None:
         self._lock.release()

@@ -1,6 +1,5 @@
 """The output folder. Its rows are in results.csv if the present points ask for them, and else in set_aside.csv."""
 
-import logging
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterable
 from pathlib import Path
@@ -9,20 +8,19 @@ from typing import Any
 from optload.errors import InputError
 from optload.experiments.format_1 import Format1
 from optload.experiments.ids import places
+from optload.experiments.notices import tell
 from optload.experiments.points import Point
 from optload.experiments.provenance import continued, read_record
 from optload.experiments.same_study import check_config, check_inputs
-from optload.experiments.tables import COLUMNS, as_read, csv_text, read_rows, swept_text
+from optload.experiments.tables import COLUMNS, Row, as_read, csv_text, read_rows, swept_text
 from optload.experiments.trial import Trial
 from optload.output.files import write_whole
 from optload.output.records import strict_json
-from optload.text.escape import printable
 
 _ROWS = ("results.csv", "set_aside.csv")
 _FIGURES = ("gap[.-]*", "gap_time[.-]*", "iterations[.-]*", "sweep[.-]*", "objective-*", "worst-[0-9]*")
 _REPORT = ("summary.csv", "objective.csv", "report.html", *(f"figures/{pattern}" for pattern in _FIGURES))
 
-Row = dict[str, Any]
 # A row's id, and where it stood: swept values, file and label. One id can be asked for in several places, as by two
 # labels of one solver, and each place has a row of its own.
 Key = tuple[str, str, str, str]
@@ -73,7 +71,7 @@ class Store:
         # A row is written to its new file before it leaves the old one, so a kill at any moment loses none.
         if leaving := spare.keys() - aside.keys():
             self._write_aside(aside | spare)
-            _tell(f"{len(leaving)} rows that this run does not ask for are kept in {self._aside}")
+            tell(f"{len(leaving)} rows that this run does not ask for are kept in {self._aside}")
         write_whole(self._results, csv_text([self._columns]) + _lines(rows, self._columns))
         if aside.keys() - spare.keys():
             self._write_aside(spare)
@@ -119,7 +117,7 @@ class Store:
         counts = Counter(spec.name for trial in missing for _, spec in trial.attempts)
         for name, code in self.record["plugins"].items():
             if counts[name] and earlier_code.get(name, code) != code:
-                _tell(f"the code of {name} has changed, so its {counts[name]} rows are run again, and no others")
+                tell(f"the code of {name} has changed, so its {counts[name]} rows are run again, and no others")
 
     def _write_aside(self, rows: dict[Key, Row]) -> None:
         if rows:
@@ -150,7 +148,3 @@ def _lines(rows: Iterable[Row], columns: list[str]) -> str:
 
 def _refuse_without_id(row: Row) -> Row:
     raise ValueError("it has no row_id")
-
-
-def _tell(message: str) -> None:
-    logging.getLogger("optload").warning(printable(message))

@@ -17,7 +17,8 @@ from optload.experiments.provenance import run_record
 from optload.experiments.same_code import OPTLOAD, Digests, own_digests
 from optload.experiments.store import Store
 from optload.experiments.summary import Table
-from optload.experiments.workers import LocalProcesses, Pool, Rows, ThisProcess
+from optload.experiments.tables import Row
+from optload.experiments.workers import LocalProcesses, Pool, ThisProcess
 from optload.solving.solver_files import is_in_file
 
 
@@ -31,8 +32,8 @@ def run_points(
     scheduler: str | None = None,
     overwrite: bool = False,
     progress: bool = False,
-    rank: Callable[[Rows], list[Table]] | None = None,
-) -> Rows:
+    rank: Callable[[list[Row]], list[Table]] | None = None,
+) -> list[Row]:
     """Compute the rows of `points` that `output` lacks, write the report, and return all their rows.
 
     `config` says where the points come from, and run.json keeps it. Between two runs in one folder it may differ only
@@ -72,7 +73,7 @@ def _workers(code: Digests, jobs: int, scheduler: str | None) -> ThisProcess | P
     return LocalProcesses(installed, jobs) if scheduler is None else Cluster(installed, scheduler)
 
 
-def _store_trials(store: Store, trials: Iterable[Rows], done: int, total: int, show: bool) -> None:
+def _store_trials(store: Store, trials: Iterable[list[Row]], done: int, total: int, show: bool) -> None:
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     with Progress(*columns, console=Console(stderr=True), disable=not show, refresh_per_second=2) as bar:
         task = bar.add_task("resuming" if done else "trials", total=total, completed=done)

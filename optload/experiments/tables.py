@@ -10,6 +10,8 @@ from typing import Any
 from optload.errors import InputError
 from optload.text.escape import for_spreadsheet
 
+Row = dict[str, Any]  # by column
+
 
 def _text(cell: str) -> str:
     return cell.removeprefix("'")
@@ -53,7 +55,7 @@ def swept_text(swept: Mapping[str, object]) -> str:
     return "; ".join(f"{as_read(key)} = {as_read(swept[key])}" for key in sorted(swept))
 
 
-def read_rows(path: Path, complete: Callable[[dict[str, Any]], dict[str, Any]]) -> Iterator[dict[str, Any]]:
+def read_rows(path: Path, complete: Callable[[Row], Row]) -> Iterator[Row]:
     """Each row, with its swept values as one text under "swept". A row without an id goes through `complete`."""
     if not path.exists():
         return

@@ -10,13 +10,12 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from contextlib import contextmanager
 from itertools import islice
-from typing import Any
 
 from optload.errors import OptloadError, SolverError
 from optload.experiments.same_code import Digests, OtherCodeError, check_code
+from optload.experiments.tables import Row
 from optload.experiments.trial import Trial, run_trial
 
-Rows = list[dict[str, Any]]
 RESUME = "finished trials are kept, so run again to resume"
 _IN_FLIGHT = 4  # for each worker
 _WATCH_SECONDS = 0.5
@@ -26,7 +25,7 @@ class ThisProcess:
     def __init__(self, code: Digests) -> None:
         self.code = code
 
-    def finished(self, trials: Iterable[Trial]) -> Iterator[Rows]:
+    def finished(self, trials: Iterable[Trial]) -> Iterator[list[Row]]:
         """The rows of each trial, in the order in which the trials end."""
         for trial in trials:
             rows = run_trial(trial)
@@ -47,7 +46,7 @@ class Pool(ABC):
     size: int
 
     @abstractmethod
-    def submit(self, function: Callable[..., Rows], *arguments: object) -> Future[Rows]: ...
+    def submit(self, function: Callable[..., list[Row]], *arguments: object) -> Future[list[Row]]: ...
 
     @abstractmethod
     def close(self) -> None: ...
@@ -60,10 +59,10 @@ class Pool(ABC):
     def explain(self, error: Exception) -> OptloadError:
         """What to tell the user of a trial that ended in `error`."""
 
-    def finished(self, trials: Iterable[Trial]) -> Iterator[Rows]:
+    def finished(self, trials: Iterable[Trial]) -> Iterator[list[Row]]:
         """The rows of each trial, in the order in which the trials end."""
         waiting = iter(trials)
-        running: set[Future[Rows]] = set()
+        running: set[Future[list[Row]]] = set()
         while True:
             with self._explaining():
                 for trial in islice(waiting, _IN_FLIGHT * self.size - len(running)):
@@ -95,7 +94,7 @@ class LocalProcesses(Pool):
         # A fork would copy the locks of the back ends' threads, and the lock on the folder.
         self._pool = ProcessPoolExecutor(size, multiprocessing.get_context("spawn"), initializer=_follow_parent)
 
-    def submit(self, function: Callable[..., Rows], *arguments: object) -> Future[Rows]:
+    def submit(self, function: Callable[..., list[Row]], *arguments: object) -> Future[list[Row]]:
         return self._pool.submit(function, *arguments)
 
     def watch(self) -> None:
@@ -110,7 +109,7 @@ class LocalProcesses(Pool):
         self._pool.shutdown(cancel_futures=True)
 
 
-def checked_trial(code: Digests, trial: bytes) -> Rows:
+def checked_trial(code: Digests, trial: bytes) -> list[Row]:
     """A trial in another process. It comes pickled, since only the same optload is sure to read it right."""
     check_code(code)
     rows = run_trial(pickle.loads(trial))
