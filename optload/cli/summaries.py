@@ -7,7 +7,7 @@ from optload.errors import OptloadError
 from optload.formats.capture import Capture
 from optload.solving.registry import entry_in_use, get_solver, option_defaults, package_of, registrations, solver_class
 from optload.text.escape import printable
-from optload.text.tables import facts, table
+from optload.text.tables import facts, frequency_unit, table
 
 
 def capture_record(capture: Capture) -> dict[str, Any]:
@@ -37,7 +37,8 @@ def capture_text(capture: Capture) -> str:
         "PSDNR": f"{found['psdnr_db']:.2f} dB",
     }
     if found["start_hz"] is not None:
-        pairs["frequency"] = f"{found['start_hz'] / 1e6:g} to {found['stop_hz'] / 1e6:g} MHz"
+        hertz, unit = frequency_unit(found["stop_hz"])
+        pairs["frequency"] = f"{found['start_hz'] / hertz:g} to {found['stop_hz'] / hertz:g} {unit}"
     if capture.modem_rate is not None:
         pairs["modem"] = f"{capture.modem_rate} bits a symbol on the measured tones"
     return "\n".join([facts(pairs), *(f"note: {printable(note)}" for note in capture.notes)])

@@ -48,30 +48,31 @@ def read_channel(source: Source | Sequence[Source], **options: Any) -> Channel:
     scale : float, optional
         What to multiply the values by first, such as 0.1 for tenths of a dB. Default: 1.
     decimal : {"point", "comma"}, optional
-        The decimal mark, where 35,5 or 1,234 could be read in two ways.
+        The decimal mark, where 35,5 or 1,234 could be read in two ways. Default: what the other values show.
     skip_rows : int, optional
         The number of rows at the top of a table to leave out. Default: titles and headings are recognised.
     blank_rows : {"skip", "unmeasured"}, optional
-        What the blank rows within a single column are.
+        What the blank rows within a single column are. Default: ask, where that could shift the tones.
     tones_per_value : int, optional
         The group size, where one value covers several tones. Default: what a modem's format states.
     direction : {"down", "up"}, optional
         The direction of a DSL line. Default: "down".
     port : str or int, optional
         The path through a Touchstone file, such as "1:2" or "1,3:2,4"; or the line of a FRITZ!Box, from 0.
+        Default: the through path, or the only line.
     channel : str or int, optional
-        One channel of a file that holds several, by its number there.
+        One channel of a file that holds several, by its number there. Default: the only one.
     reference_snr_db : float, optional
-        For Touchstone and responses, which hold no noise: the SNR in dB at 0 dB of loss.
+        For Touchstone and responses, which hold no noise: the SNR in dB at 0 dB of loss. They have no default.
     tones : int, optional
         For Touchstone and impulse responses: the number of tones. Default: one for each point or tap.
     spacing, start : float or str, optional
         For Touchstone: the tone spacing and the first tone's frequency (default 0), in Hz or as text such as "10MHz".
     combine : str, optional
         How to merge several files, or a table whose tones repeat: "mean", "min", or a percentile such as "p10", of
-        each tone's values in dB. See `Channel.combine`.
+        each tone's values in dB. See `Channel.combine`. Default: none, and several are refused.
     exclude : list, optional
-        Tones or bands to switch off, such as [64, "100-120", "1.8-2MHz"].
+        Tones or bands to switch off, such as [64, "100-120", "1.8-2MHz"]. Default: none.
 
     Returns
     -------

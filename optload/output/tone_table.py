@@ -33,19 +33,19 @@ def _columns(solution: Solution) -> Columns:
     columns: dict[str, NDArray[Any] | None] = {
         "tone": tone_numbers(channel),
         "frequency_hz": channel.frequency_hz,
-        "snr_db": _as_it_was_given(channel.snr_db),
+        "snr_db": _without_noise(channel.snr_db),
         "bits": solution.bits,
         "power": solution.power,
-        "margin_db": solution.tone_margins_db,
+        "margin_db": _without_noise(solution.tone_margins_db),
         "amplitude": np.sqrt(solution.power),
     }
     return {name: values for name, values in columns.items() if values is not None}
 
 
-def _as_it_was_given(snr_db: Floats) -> Floats:
+def _without_noise(db: Floats) -> Floats:
     """Without the noise of the way through linear. Any more rounding could move a tone across a threshold."""
-    rounded = snr_db.round(11)
-    return np.where(np.isclose(rounded, snr_db, rtol=0, atol=1e-13), rounded, snr_db)
+    rounded = db.round(11) + 0.0  # no -0.0
+    return np.where(np.isclose(rounded, db, rtol=0, atol=1e-13), rounded, db)
 
 
 def _csv(columns: Columns) -> str:

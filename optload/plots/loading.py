@@ -15,7 +15,7 @@ from optload.plots.style import legend_below, line, panels
 from optload.problems.goal import COST
 from optload.problems.runs import segments_of
 from optload.text.escape import for_plot
-from optload.text.tables import ber_figure, figure
+from optload.text.tables import ber_figure, figure, frequency_unit
 
 _MOST_MARKED_SEGMENTS = 40
 
@@ -25,7 +25,9 @@ def loading_figure(solution: Any, name: str, modem_bits: Ints | None = None) -> 
     problem, shaped = solution.problem, _powers_differ([solution])
     drawing, (snr, bits, *rest), x = _frame(problem.channel, [1] * (3 + shaped), f"{name}: {_scores(solution)}")
     colour = line(0)["color"]
-    bits.fill_between(*_outline(x, solution.bits), color=colour, alpha=0.55, lw=0, label=for_plot(solution.solver))
+    bits.fill_between(
+        *_outline(x, solution.bits), color=colour, alpha=0.55, lw=0, label=for_plot(f"solver {solution.solver}")
+    )
     if modem_bits is not None:
         bits.plot(*_outline(x, modem_bits), color="black", linewidth=0.7, label="the modem's own table")
         bits.legend(loc="upper right")
@@ -61,7 +63,8 @@ def _frame(channel: Channel, heights: list[float], title: str) -> tuple[Figure, 
     """Panels over the tones, with the SNR in the first, and where each tone lies along them."""
     drawing, axes = panels(len(heights), size=(8, 2 * sum(heights) / len(heights)), sharex=True, height_ratios=heights)
     if channel.frequency_hz is not None:
-        x, label = channel.frequency_hz / 1e6, "frequency (MHz)"
+        hertz, unit = frequency_unit(channel.frequency_hz.max())
+        x, label = channel.frequency_hz / hertz, f"frequency ({unit})"
     else:
         x, label = tone_numbers(channel).astype(float), "tone"
         axes[0].xaxis.set_major_locator(MaxNLocator(integer=True, nbins=6, steps=[1, 2, 5, 10], min_n_ticks=1))

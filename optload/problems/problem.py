@@ -53,6 +53,8 @@ class Problem:
         Which of the mathematical forms the problem has.
     cost
         What `log_costs` holds: "power", "errors" (bits × BER), or "own" if a subclass says what.
+    constellation, required_snr_db
+        As the built-in problems take them. Here they are "rectangular" and None.
     step
         The spacing of the levels in bits, or None if they are uneven.
     masked_snr

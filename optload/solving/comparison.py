@@ -167,4 +167,8 @@ class Comparison:
             if gap != of_bits:
                 shown = f"a BER ratio of {of_bits}" if self.gap_unit == "ratio" else f"a gap of {of_bits} dB"
                 notes.append(f"{row.solver}: with the best powers in place of its own, its bits would have {shown}.")
-        return notes + [f"{row.solver}: {row.reason}" for row in self.rows if row.reason]
+        return notes + [_with_label(row.solver, row.reason) for row in self.rows if row.reason]
+
+
+def _with_label(label: str, reason: str) -> str:
+    return reason if reason.startswith(f"{label} ") else f"{label}: {reason}"

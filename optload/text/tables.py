@@ -46,3 +46,8 @@ def ber_figure(log10_ber: float) -> str:
 
 def stages(iterations: Mapping[str, int]) -> str:
     return " ".join(f"{stage}={count}" for stage, count in iterations.items())
+
+
+def frequency_unit(highest_hz: float) -> tuple[float, str]:
+    """The Hz in a unit that suits a band, and its name. Cable engineers count in MHz up to 1,800, so GHz start late."""
+    return (1e9, "GHz") if highest_hz >= 3e9 else (1e6, "MHz")
