@@ -82,6 +82,8 @@ def summary_table(rows: Rows, keys: Sequence[str]) -> Table:
 
 
 def gap_text(gap: float | None) -> str:
+    if gap and EXACT < gap < 5e-5:  # as 0.0000, it would pass for exact
+        return f"{gap:.1e}"
     return figure(gap, ".3e" if gap and gap >= 1e6 else ".4f")  # a ratio of BERs can have a hundred digits
 
 

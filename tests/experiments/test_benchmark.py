@@ -9,7 +9,7 @@ from runs import results, stored_times
 
 import optload as ol
 from optload.experiments.benchmark import suite
-from optload.experiments.benchmark.ranking import standings
+from optload.experiments.benchmark.ranking import ranking_tables, standings
 from optload.experiments.config import stored_config
 from optload.experiments.points import expand
 from optload.experiments.report.rebuild import python_lines
@@ -104,14 +104,20 @@ def test_loaders_join_a_folder_and_what_they_leave_is_counted(cli, small_suite, 
     assert result.status == 1 and re.search(r"6 +picky.py:load:tries=2 +0/18 +0 +18.*ZeroDivision", result.out, re.S)
 
 
+def attempt(solver, gap, status="feasible"):
+    scores = {"gap": gap, "gap_unit": "dB", "iterations": 0, "seconds": 1, "reason": None}
+    return scores | {"solver": solver, "levels": "even", "limit": "mask", "status": status}
+
+
+def test_a_small_gap_that_costs_a_rank_is_shown():
+    rows = [attempt(solver, gap) for solver, gap in {"exact": 0.0, "rounded": 1e-13, "close": 2.9e-5}.items()]
+    assert [cell for _, cell in ranking_tables(rows)[1].cells] == ["0.0000 #1", "0.0000 #1", "2.9e-05 #3"]
+
+
 @pytest.mark.parametrize("status", ["declined", "failed"])
 def test_leaving_out_the_hardest_problem_does_not_pay(status):
-    def row(solver, gap):
-        scores = {"gap": gap, "gap_unit": "dB", "iterations": 0, "seconds": 1, "reason": None}
-        return scores | {"solver": solver, "levels": "even", "limit": "mask", "status": "feasible" if gap else status}
-
     gaps = {"shy": [0.1, None], "honest": [0.1, 9], "steady": [1, 1], "uneven": [0.5, 1.5], "silent": [None, None]}
-    ranked = standings([row(solver, gap) for solver in gaps for gap in gaps[solver]])
+    ranked = standings([attempt(name, gap, "feasible" if gap else status) for name in gaps for gap in gaps[name]])
     assert [record["solver"] for record in ranked] == ["steady", "uneven", "honest", "shy", "silent"]
 
 

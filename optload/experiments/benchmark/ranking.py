@@ -42,7 +42,8 @@ def ranking_tables(rows: Rows) -> list[Table]:
     by_group = [[record["solver"], *cells] for record, *cells in zip(records, *columns, strict=True)]
     note = (
         f"Mean gap in dB, and rank, on the {records[0]['groups'][0]['problems']} problems of each kind of levels and "
-        "limit. Compare solvers here if they take different kinds. A count in brackets is of the problems solved."
+        "limit. Compare solvers here if they take different kinds. A count in brackets is of the problems solved. "
+        "Ranks follow the rule above, without the time."
     )
     return [
         Table("Ranking", [*headings, "median ms"], overall, [0, *range(2, 9)], _RULE),
