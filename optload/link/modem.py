@@ -1,5 +1,7 @@
 """Send QAM symbols through Gaussian noise, for `simulate`. It checks the BER formulas, so shares no code with them."""
 
+from __future__ import annotations  # or naming np.random.Generator loads np.random at every start
+
 import numpy as np
 
 from optload._values import Floats, Ints
