@@ -9,13 +9,13 @@ from typing import Any
 from optload.errors import InputError, OptloadError
 from optload.experiments.config import stored_config
 from optload.experiments.ids import places
-from optload.experiments.points import Point, expand
-from optload.experiments.provenance import REMEDY, captures_of
+from optload.experiments.points import Point, expand, sources_of
+from optload.experiments.provenance import REMEDY, capture_digests
 from optload.experiments.same_code import own_digests
 from optload.experiments.sources import Measured
 from optload.experiments.tables import as_read
 from optload.solving.identity import sha256
-from optload.solving.registry import entry_in_use, package_of, solver_class
+from optload.solving.registry import entry_in_use, is_built_in, solver_class
 
 
 class Format1:
@@ -30,12 +30,12 @@ class Format1:
                 f"or {REMEDY}"
             ) from error
         plugins = sorted(filter(_is_plugin, {spec.name for point in points for spec in point.solvers.values()}))
-        captures = captures_of(points)
+        captures = capture_digests(points)
         if _fingerprint(stored["config"], points, plugins) == stored["fingerprint"]:
             # It vouches only for the file of a plugin's class. From here on the whole package counts.
-            code = stored.get("plugins") or own_digests(plugins)
+            code = own_digests(plugins)
         elif plugins and not captures:
-            code = stored.get("plugins") or {name: {name: None} for name in plugins}  # which matches no code
+            code = {name: {name: None} for name in plugins}  # which matches no code
         elif plugins:
             raise InputError(
                 f"{folder} holds results of a different config, channel file or plugin, and its format 1 cannot tell "
@@ -55,14 +55,14 @@ class Format1:
 
 def _is_plugin(name: str) -> bool:
     with suppress(OptloadError):
-        return package_of(entry_in_use(name)) != "optload"
+        return not is_built_in(entry_in_use(name))
     return True  # one that has been uninstalled
 
 
 def _fingerprint(config: dict[str, Any], points: list[Point], plugins: list[str]) -> str:
     given = {key: config[key] for key in ("seed", "trials", "channel", "problem", "solver")}
     data = json.dumps([given, list(config["sweep"].items())], sort_keys=True).encode()
-    for source in {id(point.source): point.source for point in points}.values():
+    for source in sources_of(points):
         if isinstance(first := source.trials[0], Measured):
             data += first.content.channel.snr_db.astype("<f4").tobytes() + str(first.content.modem_rate).encode()
     for name in plugins:

@@ -42,6 +42,11 @@ class Point:
         return as_json(channel | {"problem": stated(vars(self.settings)), "solver": solvers})
 
 
+def sources_of(points: list[Point]) -> list[Source]:
+    """Each once, though many points share it."""
+    return list({id(point.source): point.source for point in points}.values())
+
+
 def stated(problem: dict[str, Any]) -> dict[str, Any]:
     """The keys of a [problem] table that make a difference."""
     return without_defaults(without_defaults(problem, PROBLEM_DEFAULTS), _MEANT_BY_NONE)

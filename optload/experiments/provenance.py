@@ -9,7 +9,7 @@ from typing import Any
 
 from optload.errors import InputError
 from optload.experiments.digests import as_json, digest
-from optload.experiments.points import Point
+from optload.experiments.points import Point, sources_of
 from optload.experiments.same_code import own_digests, plugins_among
 from optload.solving.registry import entry_in_use, package_of
 
@@ -27,7 +27,7 @@ def run_record(config: dict[str, Any], points: list[Point], config_folder: Path,
     what = {
         "config": as_json(config | {"trials": max(len(point.source.trials) for point in points)}),
         "plugins": {**own_digests(plugins), **files},
-        "captures": captures_of(points),
+        "captures": capture_digests(points),
         "tables": {name: content for point in points for name, content in point.tables.items()},
     }
     return {
@@ -36,16 +36,15 @@ def run_record(config: dict[str, Any], points: list[Point], config_folder: Path,
         "fingerprint": digest(what),
         "versions": {"python": platform.python_version()}
         | {name: _version(name) for name in (*_PACKAGES, *(package_of(entry_in_use(name)) for name in plugins))},
-        "machine": {"system": platform.platform(), "processor": processor(), "cores": os.cpu_count()},
+        "machine": {"system": platform.platform(), "processor": _processor(), "cores": os.cpu_count()},
         "earlier": [],
         "config_folder": _seen_from(output, config_folder),
         "points": [point.config() for point in points],
     }
 
 
-def captures_of(points: list[Point]) -> dict[str, str]:
-    sources = {id(point.source): point.source for point in points}.values()
-    return {name: content for source in sources for name, content in source.captures.items()}
+def capture_digests(points: list[Point]) -> dict[str, str]:
+    return {name: content for source in sources_of(points) for name, content in source.captures.items()}
 
 
 def read_record(folder: Path) -> dict[str, Any]:
@@ -86,7 +85,7 @@ def _version(package: str) -> str | None:
         return None
 
 
-def processor() -> str:
+def _processor() -> str:
     cpuinfo = Path("/proc/cpuinfo")
     lines = cpuinfo.read_text().splitlines() if cpuinfo.exists() else []
     names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))

@@ -5,7 +5,7 @@ from functools import cache
 
 from optload.errors import SolverError
 from optload.solving.identity import Code, code_of
-from optload.solving.registry import entry_in_use, package_of, solver_class
+from optload.solving.registry import entry_in_use, is_built_in, solver_class
 
 OPTLOAD = ""  # stands for the framework with its built-in solvers; no solver's name is empty
 Digests = Mapping[str, Mapping[str, str | None]]  # for each plugin's name or OPTLOAD, the digest of each package
@@ -16,7 +16,7 @@ class OtherCodeError(SolverError):
 
 
 def plugins_among(solvers: Iterable[str]) -> list[str]:
-    return sorted(name for name in set(solvers) if package_of(entry_in_use(name)) != "optload")
+    return sorted(name for name in set(solvers) if not is_built_in(entry_in_use(name)))
 
 
 def own_digests(names: Iterable[str]) -> Digests:

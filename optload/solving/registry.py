@@ -31,6 +31,10 @@ def package_of(entry: "EntryPoint") -> str:
     return entry.dist.name if entry.dist else entry.module
 
 
+def is_built_in(entry: "EntryPoint") -> bool:
+    return package_of(entry) == "optload"
+
+
 def entries_named(name: str) -> list["EntryPoint"]:
     if name not in registrations():
         if name.lower().rstrip(":").endswith(".py"):
@@ -48,7 +52,7 @@ def entry_in_use(name: str) -> "EntryPoint":
     if len(entries) == 1:
         return entries[0]
     for entry in entries:
-        if package_of(entry) == "optload":
+        if is_built_in(entry):
             return entry
     packages = " and ".join(sorted(map(package_of, entries)))
     raise SolverError(f"name clash: {packages} each register a solver {name!r}; uninstall or rename one")
@@ -72,7 +76,7 @@ def _installed_class(name: str) -> type[Solver]:
     entry = entry_in_use(name)
     try:
         # Experiments must know which code a plugin runs. The built-in solvers are spared the reading of files.
-        with nullcontext() if package_of(entry) == "optload" else importing(entry.module):
+        with nullcontext() if is_built_in(entry) else importing(entry.module):
             loaded = entry.load()
     except (Exception, SystemExit) as error:
         missing = (error.name or "").partition(".")[0] if isinstance(error, ModuleNotFoundError) else ""
