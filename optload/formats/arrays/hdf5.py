@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from optload.errors import InputError
+from optload.formats.arrays.packed import Packed, unpack_all
 from optload.formats.capture import ReadOptions
 from optload.formats.columns.table import ARRAY_OPTIONS, Array, Unreadable, Variables
 from optload.formats.file import File
-from optload.formats.limits import check_cells, check_unpacked, parsing
+from optload.formats.limits import check_cells, parsing
 from optload.formats.reader import Reader
 
 _NOT_NUMBERS = Unreadable("it is no plain array of numbers; save it as a vector", is_numeric=False)
@@ -40,20 +41,15 @@ def read(file: File, options: ReadOptions) -> Variables:
 
     with parsing(kind), h5py.File(io.BytesIO(file.data), "r") as root:
         root.visititems(visit)  # which follows no link to another file
-        arrays: dict[str, Array] = dict.fromkeys(datasets, _NOT_NUMBERS)
-        unpacked = 0
-        for name in sorted(datasets, key=lambda name: datasets[name].size or 0):  # so the limit falls on the largest
-            dataset = datasets[name]
-            if _is_plain(dataset):
-                try:
-                    check_cells(dataset.size)
-                    unpacked += max(dataset.size, math.prod(dataset.chunks or ())) * dataset.dtype.itemsize
-                    check_unpacked(unpacked)
-                    with parsing(kind):
-                        arrays[name] = _array(dataset)
-                except InputError as error:
-                    arrays[name] = Unreadable(str(error))
+        arrays = unpack_all([_packed(name, dataset) for name, dataset in datasets.items()], kind)
     return Variables("mat" if is_matlab else "hdf5", arrays, "\n".join(remarks))
+
+
+def _packed(name: str, dataset: Any) -> Packed:
+    if not _is_plain(dataset):
+        return Packed(name, 0, lambda: {name: _NOT_NUMBERS})
+    size = max(dataset.size, math.prod(dataset.chunks or ())) * dataset.dtype.itemsize
+    return Packed(name, size, lambda: {name: _array(dataset)})
 
 
 def _is_plain(dataset: Any) -> bool:
@@ -65,6 +61,7 @@ def _is_plain(dataset: Any) -> bool:
 
 
 def _array(dataset: Any) -> Array:
+    check_cells(dataset.size)
     values = np.asarray(dataset[()])
     if values.dtype.names:
         values = values["real"] + 1j * values["imag"]

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from optload.errors import InputError
+from optload.formats.arrays.packed import Packed, unpack_all
 from optload.formats.capture import ReadOptions
 from optload.formats.columns.table import ARRAY_OPTIONS, Array, Unreadable, Variables
 from optload.formats.file import File
-from optload.formats.limits import check_cells, check_unpacked, parsing
+from optload.formats.limits import check_cells, parsing
 from optload.formats.reader import Reader
 
 _HEADER = 128
@@ -38,25 +38,18 @@ def recognises(file: File, options: ReadOptions) -> bool:
 
 
 def read(file: File, options: ReadOptions) -> Variables:
-    """Each variable is loaded by itself, so that one that is huge or strange does not block the others."""
     header, order = file.data[:_HEADER], "<" if file.data[126:_HEADER] == b"IM" else ">"
     with parsing("MATLAB file"):
-        elements = list(_elements(memoryview(file.data)[_HEADER:], order))
-        heads = [_head(kind, body, order) for kind, body in elements]
-    found: dict[int, dict[str, Array]] = {}
-    unpacked = 0
-    for index in sorted(range(len(heads)), key=lambda index: heads[index].size):  # so the limit falls on the largest
-        name, flags, size = heads[index]
-        if not name or flags & _LOGICAL_FLAG or flags & 0xFF not in _LOADED_CLASSES:
-            found[index] = {name: _NOT_NUMBERS} if name else {}
-            continue
-        try:
-            check_unpacked(unpacked := unpacked + size)
-            with parsing("MATLAB file"):
-                found[index] = dict(_arrays(name, _load(header, *elements[index], heads[index], order)))
-        except InputError as error:
-            found[index] = {name: Unreadable(str(error))}
-    return Variables("mat", {name: array for index in sorted(found) for name, array in found[index].items()})
+        elements = _elements(memoryview(file.data)[_HEADER:], order)
+        members = [_packed(header, kind, body, order) for kind, body in elements]
+    return Variables("mat", unpack_all([member for member in members if member.name], "MATLAB file"))
+
+
+def _packed(header: bytes, kind: int, body: memoryview, order: str) -> Packed:
+    name, flags, size = head = _head(kind, body, order)
+    if flags & _LOGICAL_FLAG or flags & 0xFF not in _LOADED_CLASSES:
+        return Packed(name, 0, lambda: {name: _NOT_NUMBERS})
+    return Packed(name, size, lambda: dict(_arrays(name, _load(header, kind, body, head, order))))
 
 
 def _head(kind: int, body: memoryview, order: str) -> _Head:

@@ -2,15 +2,16 @@
 
 import io
 import math
+from zipfile import ZipInfo
 
 import numpy as np
 from numpy.lib import format as npy
 
-from optload.errors import InputError
+from optload.formats.arrays.packed import Packed, unpack_all
 from optload.formats.capture import ReadOptions
 from optload.formats.columns.table import ARRAY_OPTIONS, Array, Unreadable, Variables
 from optload.formats.file import File
-from optload.formats.limits import check_cells, check_unpacked, parsing
+from optload.formats.limits import check_cells, parsing
 from optload.formats.reader import Reader
 
 _PICKLED = "it holds pickled Python objects, which are never loaded; save an array of floats"
@@ -29,18 +30,13 @@ def read_npy(file: File, options: ReadOptions) -> Variables:
 
 
 def read_npz(file: File, options: ReadOptions) -> Variables:
-    members = [member for member in file.archive.infolist() if member.filename.endswith(".npy")]
-    found: dict[str, dict[str, Array]] = {}
-    unpacked = 0
-    for member in sorted(members, key=lambda member: member.file_size):  # so the limit falls on the largest
-        name = member.filename.removesuffix(".npy")
-        try:
-            check_unpacked(unpacked := unpacked + member.file_size)
-            with parsing(".npz file"):
-                found[member.filename] = _arrays(name, file.archive.read(member))
-        except InputError as error:
-            found[member.filename] = {name: Unreadable(str(error))}
-    return Variables("npz", {name: array for member in members for name, array in found[member.filename].items()})
+    members = [_packed(file, member) for member in file.archive.infolist() if member.filename.endswith(".npy")]
+    return Variables("npz", unpack_all(members, ".npz file"))
+
+
+def _packed(file: File, member: ZipInfo) -> Packed:
+    name = member.filename.removesuffix(".npy")
+    return Packed(name, member.file_size, lambda: _arrays(name, file.archive.read(member)))
 
 
 def _arrays(name: str, data: bytes) -> dict[str, Array]:

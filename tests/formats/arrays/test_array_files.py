@@ -58,6 +58,19 @@ def test_huge_and_strange_neighbours_do_not_block_a_file(save):
         snr_db(content, variable="samples")
 
 
+@pytest.mark.parametrize(
+    "save",
+    [lambda **arrays: saved(np.savez, **arrays), lambda **arrays: saved(savemat, arrays), matlab_73],
+    ids=["npz", "mat", "mat-7.3"],
+)
+def test_the_limit_on_unpacking_falls_on_the_largest_array(save, monkeypatch):
+    monkeypatch.setattr("optload.formats.limits.MAX_UNPACKED_BYTES", 10_000)
+    content = save(a=np.full(800, 30.0), b=np.full(700, 20.0), snr_db=SNR_DB)
+    assert snr_db(content) == SNR_DB and snr_db(content, variable="b") == [20] * 700
+    with pytest.raises(ol.InputError, match="'a': it unpacks past the limit"):
+        snr_db(content, variable="a")
+
+
 def test_an_snr_that_cannot_be_read_is_not_replaced_by_another_vector():
     with pytest.raises(ol.InputError, match=r"'snr'.*cell array"):
         snr_db(saved(savemat, {"snr": np.array([30, 20], object), "x": [1, 2]}))
