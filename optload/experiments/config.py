@@ -15,7 +15,7 @@ from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 from optload._values import suggest
 from optload.errors import InfeasibleError, InputError, OptloadError
 from optload.experiments.digests import NOT_FINITE
-from optload.formats.read import read_bytes
+from optload.formats.file import read_bytes
 from optload.formats.text import decode
 
 

@@ -113,11 +113,6 @@ def chosen_channel(held: list[str], options: ReadOptions, notes: list[str]) -> s
     return wanted
 
 
-def quoted(name: str) -> str:
-    """The name of a column or a variable, whole and escaped, so that the user can pass it back."""
-    return repr(name)
-
-
 def excerpt(text: object) -> str:
     """A user's text, short and escaped, for a message."""
     return repr(text if len(text := str(text)) <= 40 else text[:40] + "...")

@@ -16,10 +16,8 @@ from optload.formats.columns.snr import captures_of
 from optload.formats.columns.table import Table, Variables
 from optload.formats.columns.variables import table_of_chosen
 from optload.formats.exclude import excluded
-from optload.formats.file import File, Source, naming, read_bytes, read_file
+from optload.formats.file import File, Source, naming, read_file
 from optload.formats.readers import reader_of
-
-__all__ = ["read_bytes", "read_capture", "read_channel"]
 
 
 def read_channel(source: Source | Sequence[Source], **options: Any) -> Channel:
@@ -94,13 +92,13 @@ def read_channel(source: Source | Sequence[Source], **options: Any) -> Channel:
     """
     import logging
 
-    capture = read_capture(source, parse_options(options))
+    capture = read_capture(source, _parse_options(options))
     for note in capture.notes:
         logging.getLogger("optload").info(note)
     return capture.channel
 
 
-def parse_options(options: dict[str, Any]) -> ReadOptions:
+def _parse_options(options: dict[str, Any]) -> ReadOptions:
     hints = typing.get_type_hints(ReadOptions)
     for name, value in options.items():
         if name not in hints:

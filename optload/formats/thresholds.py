@@ -8,10 +8,11 @@ from optload.formats.columns import headings
 from optload.formats.columns.table import Column, Table, listing
 from optload.formats.file import Source
 from optload.formats.named import column_called, named_columns, real_values
+from optload.link.qam import MAX_BITS
 
 _REMEDY = "save a table with a column called bits (or M, for constellation sizes) and one called snr_db or snr_linear"
+_BITS = r"n?bits?|^b$"
 _SIZE = r"^m$|^m qam$|qam|constellations?|order|points"
-_MOST_BITS = 32
 
 
 def read_required_snr(source: Source) -> tuple[dict[int, float], list[str]]:
@@ -45,7 +46,7 @@ def _columns(columns: list[Column]) -> tuple[Column, Column]:
     if len(candidates) > 1:
         raise InputError(f"several columns may hold the required SNR: {listing(candidates)}; keep one")
     rest = [column for column in columns if column not in candidates]
-    levels = column_called(rest, "bits", r"n?bits?|^b$", "rate|errors?") or column_called(rest, "m", _SIZE, "index")
+    levels = column_called(rest, "bits", _BITS, "rate|errors?") or column_called(rest, "m", _SIZE, "index")
     if levels is None and len(columns) == 2:
         levels = rest[0]
     others = candidates or [column for column in rest if column is not levels]
@@ -61,7 +62,7 @@ def _bits(column: Column, is_mapping: bool, notes: list[str]) -> Floats:
     refuse(~np.isfinite(values) | (values < 0) | (values != np.round(values)), values, "the level", "it must be whole")
     exponents = np.log2(np.maximum(values, 1))
     are_sizes = bool((exponents % 1 == 0).all())
-    if not (is_mapping or headings.says(name, r"n?bits?|^b$")):
+    if not (is_mapping or headings.says(name, _BITS)):
         if headings.says(name, _SIZE):
             refuse(exponents % 1 != 0, values, "the constellation size", "use powers of 2, or call the column bits")
             notes.append(f"{column} taken as constellation sizes")
@@ -69,7 +70,7 @@ def _bits(column: Column, is_mapping: bool, notes: list[str]) -> Floats:
         if not (name == "" or headings.says(name, "levels?")) or (are_sizes and values.min() > 1):
             raise InputError(f"{column} may not be bits; call it bits, or M if it holds constellation sizes")
         notes.append(f"{column} taken as bits")
-    refuse(values > _MOST_BITS, values, "bits", "if these are constellation sizes, call the column M")
+    refuse(values > MAX_BITS, values, "bits", "if these are constellation sizes, call the column M")
     return values
 
 

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from optload._values import Floats
 from optload.errors import InputError
-from optload.formats.capture import quoted
 
 _MEANING_OPTIONS = ("column", "unit", "scale", "tones_per_value", "reference_snr_db", "tones")
 TABLE_OPTIONS = (*_MEANING_OPTIONS, "decimal", "skip_rows", "blank_rows")
@@ -26,8 +25,8 @@ class Column(NamedTuple):
 
     def __str__(self) -> str:
         if self.kind != "column":
-            return f"{self.kind} {quoted(self.name)}" if self.name else "the array"
-        return f"column {self.number}" + (f" ({quoted(self.name)})" if self.name else "")
+            return f"{self.kind} {self.name!r}" if self.name else "the array"
+        return f"column {self.number}" + (f" ({self.name!r})" if self.name else "")
 
 
 class Table(NamedTuple):
@@ -84,5 +83,6 @@ def is_axis(column: Column) -> bool:
 
 
 def listing(items: Iterable[Column | str]) -> str:
-    shown = [quoted(item) if isinstance(item, str) else str(item).removeprefix(f"{item.kind} ") for item in items]
+    """Each name is whole, so that the user can pass it back."""
+    shown = [repr(item) if isinstance(item, str) else str(item).removeprefix(f"{item.kind} ") for item in items]
     return ", ".join(shown[:12]) + (", ..." if len(shown) > 12 else "")

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optload.errors import InputError
-from optload.formats.capture import ReadOptions, excerpt, quoted
+from optload.formats.capture import ReadOptions, excerpt
 from optload.formats.columns import headings
 from optload.formats.columns.choice import candidates
 from optload.formats.columns.table import Array, Column, Table, Unreadable, Variables, listing
@@ -26,7 +26,7 @@ def table_of_chosen(variables: Variables, options: ReadOptions) -> Table:
         wanted = str(options.column).partition(",")[0]
     name = _choose(arrays, wanted, options.unit)
     values = _numbers(name, arrays[name])
-    table.notes.extend([f"variable {quoted(name)} read"] if name else [])
+    table.notes.extend([f"variable {name!r} read"] if name else [])
     if values.ndim == 2:
         return table._replace(columns=_columns(values), name=name)
     # Those in the same struct come first, since up.tone numbers up.snr rather than down.snr.
@@ -88,7 +88,7 @@ def _choose(arrays: Mapping[str, Array], wanted: str | None, unit: str | None) -
         return named[0]
     for name in called_snr if len(named) < 2 else ():
         if isinstance(unreadable := arrays[name], Unreadable):
-            raise InputError(f"{quoted(name)}: {unreadable.reason}, or pass --variable with one of: {listing(vectors)}")
+            raise InputError(f"{name!r}: {unreadable.reason}, or pass --variable with one of: {listing(vectors)}")
     problem = "several variables may hold the SNR" if len(named) > 1 else "no vector is named as SNR"
     raise InputError(f"{problem}; pass --variable with one of: {listing(named or vectors)}")
 
@@ -96,11 +96,11 @@ def _choose(arrays: Mapping[str, Array], wanted: str | None, unit: str | None) -
 def _numbers(name: str, array: Array) -> NDArray[Any]:
     """The array as a vector or a matrix."""
     if isinstance(array, Unreadable):
-        raise InputError(f"{quoted(name)}: {array.reason}" if name else array.reason)
+        raise InputError(f"{name!r}: {array.reason}" if name else array.reason)
     check_cells(array.size)
     values = np.atleast_1d(np.squeeze(array))
     if values.dtype.kind not in "fiuc":
-        raise InputError(f"the array {quoted(name)} holds {values.dtype}; save numbers")
+        raise InputError(f"the array {name!r} holds {values.dtype}; save numbers")
     if values.size == 0 or values.ndim > 2 or (values.ndim == 2 and min(values.shape) > _MOST_COLUMNS):
         raise InputError(f"an array of shape {values.shape} is not one value a tone; save a vector")
     return values
@@ -119,6 +119,6 @@ def _variable(number: int, name: str, array: Array) -> Column:
 def _read(name: str, array: Array, small: bool) -> NDArray[Any]:
     values = _numbers(name, array)
     if values.ndim > 1:
-        raise InputError(f"the array {quoted(name)} of shape {values.shape} is not a vector; save one row or column")
+        raise InputError(f"the array {name!r} of shape {values.shape} is not a vector; save one row or column")
     with np.errstate(invalid="ignore", over="ignore"):  # signalling NaNs, and long doubles
         return values.astype(complex if values.dtype.kind == "c" else float) + 0.0

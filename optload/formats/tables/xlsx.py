@@ -9,7 +9,7 @@ import numpy as np
 
 from optload._values import suggest
 from optload.errors import InputError
-from optload.formats.capture import ReadOptions, excerpt, quoted
+from optload.formats.capture import ReadOptions, excerpt
 from optload.formats.columns import headings
 from optload.formats.columns.table import TABLE_OPTIONS, Table, listing
 from optload.formats.file import File
@@ -51,7 +51,7 @@ def read(file: File, options: ReadOptions) -> Table:
     title = _chosen_sheet(sheets, options)
     table = table_of_rows("xlsx", sheets.get(title, []), options)
     if len(titles) > 1:
-        table.notes.insert(0, f"sheet {quoted(title)} read")
+        table.notes.insert(0, f"sheet {title!r} read")
     return table._replace(remarks=f"{table.remarks}\n{title}")
 
 
