@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from optload.link.qam import qam_log10_ber
 from optload.problems import given_power
 from optload.problems.form import Form
 from optload.problems.runs import segments_of
@@ -60,14 +61,9 @@ def segment_records(solution: Solution) -> list[dict[str, Any]]:
 
 
 def worst_log10_ber(solution: Solution) -> float:
-    """Of the tone with the highest BER, which is the weakest tone of one of the levels."""
-    bits, received = solution.bits, given_power.received_snr(solution.problem, solution.power)
-    worst = -math.inf
-    for level in np.flatnonzero(np.bincount(bits)[1:]) + 1:
-        alone = np.zeros_like(bits)
-        alone[np.argmin(np.where(bits == level, received, np.inf))] = level
-        worst = max(worst, given_power.log10_ber(solution.problem, alone, solution.power))
-    return worst
+    """Of the tone with the highest BER; -inf if none is loaded."""
+    received = given_power.received_snr(solution.problem, solution.power)
+    return float(qam_log10_ber(solution.bits, received, constellation=solution.problem.constellation).max())
 
 
 def comparison_record(comparison: Comparison) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from optload._values import Floats, Ints
 from optload.channels.channel import Channel, tone_numbers
 from optload.plots.style import legend_below, line, panels
+from optload.problems.form import Form
 from optload.problems.goal import COST
 from optload.problems.runs import segments_of
 from optload.text.escape import for_plot
@@ -31,7 +32,7 @@ def loading_figure(solution: Any, name: str, modem_bits: Ints | None = None) -> 
     if modem_bits is not None:
         bits.plot(*_outline(x, modem_bits), color="black", linewidth=0.7, label="the modem's own table")
         bits.legend(loc="upper right")
-    if getattr(problem, "segments", None) or getattr(problem, "group", None):
+    if problem.form is Form.MOST_RATE_IN_RUNS:
         _draw_segments(snr, bits, x, solution)
     _draw_margin_and_power(rest, x, solution, _dots(x.size, colour))
     return _finished(drawing)

@@ -13,10 +13,7 @@ from cases import EVEN, UNEVEN
 from optload.problems.profiles import PROFILES
 
 LEVELS = {name: {"levels": PROFILES[name].levels} for name in ("vdsl2", "adsl", "homeplug-av", "docsis-3.1")}
-MER_DB = {4: 15, 6: 21, 7: 24, 8: 27, 9: 30.5, 10: 34, 11: 37, 12: 41, 13: 46, 14: 52}
-LEVELS["docsis thresholds"] = LEVELS["docsis-3.1"] | {
-    "snr_gap_db": {bits: mer_db - 10 * np.log10(2**bits - 1) for bits, mer_db in MER_DB.items()}
-}
+LEVELS["docsis thresholds"] = LEVELS["docsis-3.1"] | {"required_snr_db": PROFILES["docsis-3.1"].required_snr_db}
 
 
 def problems(tones):
