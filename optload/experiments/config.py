@@ -49,7 +49,7 @@ def load_config(source: str | os.PathLike[str] | Mapping[str, Any]) -> tuple[Con
         except InputError as error:
             raise InputError(f"{source}: {error}") from error
         except (tomllib.TOMLDecodeError, RecursionError) as error:
-            hint = "use straight quotes, decimal points, and / in paths"
+            hint = "use straight quotes, plain spaces, decimal points, and / in paths"
             raise InputError(f"{source} is not valid TOML: {error}; {hint}") from error
     with reporting_keys("", Config.model_fields):
         config = Config.model_validate(document)

@@ -51,7 +51,7 @@ def _unnamed_bits(columns: list[Column]) -> Column:
         index = rest[0].read(False)
         rest = rest[1:] if index.max() > 15 or not (rest[1].read(False) % 1).any() else rest
     if len(rest) != 1 or headings.role(rest[0].name):
-        raise InputError(f"no column is called bits (it has {listing(columns) or 'none'}); {_REMEDY}")
+        raise InputError(f"no column is called bits (columns: {listing(columns) or 'none'}); {_REMEDY}")
     return rest[0]
 
 

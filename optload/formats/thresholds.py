@@ -51,7 +51,7 @@ def _columns(columns: list[Column]) -> tuple[Column, Column]:
         levels = rest[0]
     others = candidates or [column for column in rest if column is not levels]
     if levels is None or len(others) != 1:
-        raise InputError(f"it does not say which are the levels and their SNR (it has {listing(columns)}); {_REMEDY}")
+        raise InputError(f"it does not say which are the levels and their SNR (columns: {listing(columns)}); {_REMEDY}")
     if headings.says(others[0].name, "eb|ebn?o?|per bit") or not (candidates or headings.role(others[0].name) is None):
         raise InputError(f"{others[0]} is not the SNR of a tone; {_REMEDY}")
     return levels, others[0]
