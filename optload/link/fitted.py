@@ -51,7 +51,8 @@ class FittedErrors:
 
     def _prepare(self, bits: Ints) -> None:
         with self._lock:
-            for level in np.unique(bits[~self._ready[bits]]).tolist():
+            counts = np.bincount(bits[~self._ready[bits]])  # np.unique would add the import of np.ma to every solve
+            for level in np.flatnonzero(counts).tolist():
                 pieces = self._coefficients[:, level * _PIECES : (level + 1) * _PIECES]
                 if level:
                     formula = self.formula_for(level)
