@@ -76,6 +76,10 @@ def test_a_long_call_needs_little_beyond_its_answer():
     assert peak < snr.nbytes + 2e6
 
 
-def test_it_needs_no_scipy():
-    code = "import sys, optload; optload.required_snr_db(1e-3, [4, 5], 'cross'); sys.exit('scipy' in sys.modules)"
+def test_it_loads_no_slow_module():
+    code = """
+import sys, optload
+optload.required_snr_db(1e-3, [4, 5], "cross")
+assert "scipy" not in sys.modules and "numpy.random" not in sys.modules
+"""
     subprocess.run([sys.executable, "-c", code], check=True)
