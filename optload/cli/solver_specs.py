@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from optload._values import suggest
@@ -24,12 +24,24 @@ def parse_spec(spec: str, options: list[str]) -> tuple[str, dict[str, Any]]:
     return name, _parse_options([*options, *filter(None, own.split(","))])
 
 
+def parse_specs(specs: Iterable[str], options: list[str]) -> list[tuple[str, dict[str, Any]]]:
+    """The name and the options of each solver, where one argument may list several: `chow,kkt`."""
+    return [parse_spec(spec, options) for given in specs for spec in _split(given)]
+
+
+def label(name: str, options: dict[str, Any], among: Iterable[str]) -> str:
+    """What a table calls a solver, beside the solvers whose names are `among`."""
+    written = ",".join(f"{key}={value}" for key, value in options.items())
+    return ":".join(filter(None, [short_name(name, among=among), written]))
+
+
 def labelled_solvers(specs: list[str], options: list[str]) -> dict[str, str | Solver]:
     """Each of `options` goes to every solver that has it, and shows in that solver's label."""
     shared, unused = _parse_options(options), set(_parse_options(options))
     solvers: dict[str, str | Solver] = {}
     offered: list[str] = []
-    parsed = [parse_spec(spec, []) for given in specs for spec in _split(given)]
+    parsed = parse_specs(specs, [])
+    names = [name for name, _ in parsed]
     for name, own in parsed:
         try:
             known = option_defaults(solver_class(name))
@@ -39,9 +51,7 @@ def labelled_solvers(specs: list[str], options: list[str]) -> dict[str, str | So
         offered += known
         unused -= set(known)
         chosen = {key: value for key, value in shared.items() if key in known} | own
-        shown = short_name(name, among=(other for other, _ in parsed))
-        label = ":".join(filter(None, [shown, ",".join(f"{key}={value}" for key, value in chosen.items())]))
-        solvers[label] = get_solver(name, **chosen) if chosen else name
+        solvers[label(name, chosen, names)] = get_solver(name, **chosen) if chosen else name
     if unused:
         option = min(unused)
         raise InputError(f"unknown option {option!r} for these solvers; {suggest(option, dict.fromkeys(offered))}")

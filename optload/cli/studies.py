@@ -7,9 +7,8 @@ from pathlib import Path
 import optload
 from optload.cli.arguments import Json
 from optload.cli.notices import notice
-from optload.cli.solver_specs import parse_spec
+from optload.cli.solver_specs import label, parse_specs
 from optload.output.records import strict_json
-from optload.solving.solver_files import short_name
 
 
 def run(config: Path, /, *, output: Path, jobs: int = 1, scheduler: str | None = None, overwrite: bool = False) -> int:
@@ -35,7 +34,7 @@ def run(config: Path, /, *, output: Path, jobs: int = 1, scheduler: str | None =
     with _resumable():
         rows = optload.run(config, output, jobs=jobs, scheduler=scheduler, overwrite=overwrite, progress=True)
     print(summary_text(rows))
-    notice(f"{len(rows)} rows written; open {output / 'report.html'}")
+    _point_to_report(output, len(rows))
     return 0 if any(row["rate"] is not None for row in rows) else 1
 
 
@@ -72,12 +71,9 @@ def benchmark(
 
     if option and not solvers:
         raise optload.InputError("--option is for the solvers that you name; name one, such as kkt")
-    specs = [SolverSpec.of(*parse_spec(given, option or [])) for given in solvers]
-    labelled = {}
-    for spec in specs:
-        name = short_name(spec.name, among=[other.name for other in specs])
-        options = ",".join(f"{key}={value}" for key, value in spec.options.items())
-        labelled[f"{name}:{options}" if options else name] = spec
+    specs = [SolverSpec.of(name, options) for name, options in parse_specs(solvers, option or [])]
+    names = [spec.name for spec in specs]
+    labelled = {label(spec.name, spec.options, names): spec for spec in specs}
     with _resumable():
         rows = run_benchmark(labelled, output, jobs=jobs, overwrite=overwrite, progress=True)
 
@@ -87,8 +83,12 @@ def benchmark(
     else:
         title = f"optload suite {VERSION}: {records[0]['problems']} problems, the largest margin at a fixed rate"
         print(title, *ranking_tables(rows), *reasons(rows), sep="\n\n")
-    notice(f"{len(rows)} rows written; open {output / 'report.html'}")
+    _point_to_report(output, len(rows))
     return 0 if all(record["solved"] for record in records) else 1
+
+
+def _point_to_report(output: Path, rows: int) -> None:
+    notice(f"results.csv holds {rows} rows; open {output / 'report.html'}")
 
 
 @contextmanager
