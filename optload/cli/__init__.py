@@ -4,7 +4,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from cyclopts import App, CycloptsError, Parameter
+from cyclopts import App, CycloptsError, MissingArgumentError, Parameter
 
 from optload.cli import commands, scoring, studies
 from optload.errors import InputError, OptloadError
@@ -15,6 +15,14 @@ def _version() -> str:
     from importlib.metadata import version
 
     return version("optload")
+
+
+def _explained(error: Exception) -> str:
+    """Cyclopts says "requires an argument" both for a flag that was left out and for one without its value."""
+    if type(error) is not MissingArgumentError or error.argument is None:
+        return str(error)
+    fault = "needs a value" if error.keyword else "is missing"
+    return f"{error.argument.name} {fault}; see optload {' '.join(error.command_chain or ())} --help"
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -43,7 +51,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         status: int = app(arguments, print_error=False, exit_on_error=False)
         sys.stdout.flush()
     except (CycloptsError, OptloadError) as error:
-        print(f"optload: error: {printable(error)}", file=sys.stderr)
+        print(f"optload: error: {printable(_explained(error))}", file=sys.stderr)
         return 2 if isinstance(error, CycloptsError | InputError) else 1
     except KeyboardInterrupt:
         print("optload: interrupted", file=sys.stderr)

@@ -5,7 +5,8 @@ import re
 from dataclasses import fields
 from typing import Annotated
 
-from cyclopts import Parameter
+from cyclopts import Group, Parameter
+from cyclopts.help import DefaultFormatter
 
 from optload.errors import InputError
 from optload.formats.capture import ReadOptions
@@ -15,8 +16,9 @@ File = Annotated[str, Parameter(allow_leading_hyphen=True, help="A file of SNR v
 MoreFiles = Annotated[
     str, Parameter(name="MORE_FILES", allow_leading_hyphen=True, help="More captures of the same link, for --combine.")
 ]
-Reading = Annotated[ReadOptions, Parameter(name="*", group="Reading the file")]
-Posing = Annotated[ProblemSettings, Parameter(name="*", group="The problem")]
+_NO_TYPES = DefaultFormatter(show_metavar=False)  # the help would show such types as STR|FLOAT|(MAPPING[STR, FLOAT])
+Reading = Annotated[ReadOptions, Parameter(name="*", group=Group("Reading the file", help_formatter=_NO_TYPES))]
+Posing = Annotated[ProblemSettings, Parameter(name="*", group=Group("The problem", help_formatter=_NO_TYPES))]
 Json = Annotated[bool, Parameter(help="Print strict JSON.")]
 AS_IS, DEFAULT_PROBLEM = ReadOptions(), ProblemSettings()
 _OWN_FLAGS = ("solver", "option", "json", "output", "plot")
@@ -34,6 +36,8 @@ def named_files(*names: str) -> list[str]:
             files.append(name)
         elif name.startswith("-"):  # to take - for a file, the parser has to pass on every flag that it does not know
             raise _unknown_flag(name.partition("=")[0])
+        elif files and re.fullmatch(r"[\d.]+", name):
+            raise InputError(f"{name} is no file; put a value after its flag, as in --rate 3000 or --levels 0,2,4")
         elif re.search(r"[*?]", name):
             import glob
 
@@ -46,7 +50,8 @@ def named_files(*names: str) -> list[str]:
 def _unknown_flag(flag: str) -> InputError:
     import difflib
 
-    known = map(flag_of, (*_OWN_FLAGS, *(field.name for field in (*fields(AS_IS), *fields(DEFAULT_PROBLEM)))))
-    close = difflib.get_close_matches(flag, list(known), n=1)
-    advice = f"did you mean {close[0]}?" if close and close[0] != flag else "see --help for this command"
+    keys = (*_OWN_FLAGS, *(field.name for field in (*fields(AS_IS), *fields(DEFAULT_PROBLEM))))
+    with_the_word = [flag_of(key) for key in keys if flag.lstrip("-") in key.split("_")]  # --gap for --snr-gap-db
+    close = with_the_word or difflib.get_close_matches(flag, map(flag_of, keys), n=1)
+    advice = f"did you mean {' or '.join(close)}?" if close and flag not in close else "see --help for this command"
     return InputError(f"unknown option {flag}; {advice}")

@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from optload.cli.notices import notice
 from optload.errors import InputError
 from optload.output.files import write_together
 from optload.output.tone_table import tone_table
@@ -41,6 +42,8 @@ def write_targets(output: str | None, plot: str | None, solution: Solution, draw
     if output:
         contents[Path(output)] = tone_table(solution, Path(output).suffix)
     write_together(contents)
+    if output and Path(output).suffix.lower() in (".xlsx", ".xls", ".ods", ".npy", ".h5", ".hdf5"):
+        notice(f"{output} holds CSV, whatever its ending says; for another format use .mat, .npz or .json")
 
 
 def _identity(name: str) -> object:

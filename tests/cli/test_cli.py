@@ -77,6 +77,10 @@ def test_rates_in_mbps(cli, column):
         ("--rate 9 --max-bits 4.5", 2, "fractional"),
         ("--rate 9 --output " + "x" * 300, 2, "too long"),
         ("--rat 9", 2, "did you mean --rate?"),
+        ("--rate 9 --gap 9.8", 2, "did you mean --snr-gap-db?"),
+        ("9", 2, "9 is no file; put a value after its flag"),
+        ("--rate 8 --levels 2 4", 2, "4 is no file"),
+        ("--rate 9 --plot", 2, "--plot needs a value"),
         ("--rate 9 --bogus", 2, "--bogus"),
         ("--rate 9 --objective ber --budget 1", 2, "budget does not apply"),
         ("--rate 9 --profile dsl", 2, "did you mean"),
@@ -89,6 +93,25 @@ def test_a_mistake_gets_one_line_and_its_exit_status(cli, column, flags, status,
     result = cli("solve", column, *flags.split())
     assert (result.status, result.out) == (status, "")
     assert message in result.err.splitlines()[-1]
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [("solve", "FILE is missing"), ("run a.toml", "--output is missing; see optload run --help")],
+)
+def test_what_is_left_out_is_named(cli, words, message):
+    result = cli(*words.split())
+    assert result.status == 2 and message in result.err
+
+
+def test_help_shows_no_python_types(cli):
+    shown = cli("solve", "--help").out
+    assert "--segments" in shown and "FLOAT" not in shown
+
+
+def test_csv_under_another_formats_ending_is_pointed_out(cli, column, tmp_path):
+    notes = [cli("solve", column, "--rate", 4, "--output", tmp_path / name).err for name in ("a.xlsx", "a.txt")]
+    assert ["holds CSV" in note for note in notes] == [True, False]
 
 
 def test_output_and_plot(cli, write, tmp_path):
