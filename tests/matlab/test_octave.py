@@ -98,6 +98,16 @@ def test_our_errors_are_theirs_and_notes_are_warnings(octave):
     assert (out["warning"], out["dark"]["margin_db"], out["dark"]["gap"]) == ("optload:note", -np.inf, np.inf)
 
 
+def test_linear_values_do_not_pass_for_db(octave):
+    out = octave(
+        """try, optload_solve([400 100 30 5], 'rate', 13); catch failure, out.error = failure.message; end
+        out.linear = optload_solve([400 100 30 5], 'rate', 13, 'unit', 'linear');
+        out.db = optload_solve(400, 'rate', 1, 'unit', 'db');"""
+    )
+    assert "400 is too high for dB; add 'unit', 'linear'" in out["error"]
+    assert (out["linear"]["bits"].tolist(), out["db"]["margin_db"]) == ([6, 4, 2, 1], pytest.approx(400))
+
+
 def test_quoting_for_windows(octave):
     out = octave(
         r"""cd([getenv('FUNCTIONS') '/private']);

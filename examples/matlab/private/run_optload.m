@@ -53,6 +53,9 @@ end
 name = 'snr_db';
 if isfield(options, 'unit')
     name = 'values';
+elseif isnumeric(snr) && any(snr(:) > 150)  % the name snr_db would keep optload from asking
+    error('optload:badInput', 'an SNR of %g is too high for dB; add ''unit'', ''linear'', or else ''unit'', ''db''', ...
+          max(snr(:)));
 end
 options.(name) = snr;
 if ~isfield(options, 'unit') || ~strcmp(options.unit, 'impulse')
