@@ -22,6 +22,7 @@ def parse_power(problem: Problem, power: object) -> Floats:
     if values.size != len(problem.channel):
         raise InputError(f"power has {values.size} values for {len(problem.channel)} tones; give one a tone")
     refuse(~np.isfinite(values) | (values < 0), values, "power", "a tone's power is linear, finite and not negative")
+    refuse(values > 1e300, values, "power", "it must be at most 1e300")
     return values
 
 

@@ -87,9 +87,11 @@ class MaxMargin(Problem):
         return self._needed_over(self.masked_snr)
 
     def worst_costs(self) -> Floats:
-        """The table of `mask_shares`, with inf where a level is not allowed."""
-        shares = self.mask_shares()
-        return np.where(self.log_costs() < np.inf, shares, np.inf) if self.cost == "own" else shares
+        """The table of each cost over the tone's mask, which is `mask_shares`."""
+        if self.cost == "power":
+            return self.mask_shares()
+        costs, mask = super().worst_costs(), np.where(self.usable, self.mask, 1.0)[:, None]
+        return np.divide(costs, mask, out=costs, where=costs < np.inf)
 
     def _loss(self, bits: Ints) -> float:
         return -self._margin_db(bits)
@@ -98,7 +100,8 @@ class MaxMargin(Problem):
         return margin_db_at(self._inverse_margin(bits))
 
     def _inverse_margin(self, bits: Ints) -> float:
-        return max(float(self._needed_by(bits, self.masked_snr).max()), self.budget_share(bits))
+        peak = float(self._needed_by(bits, self.masked_snr).max())
+        return max(peak, self.budget_share(bits)) if self.budget else peak
 
     def _power(self, bits: Ints) -> Floats:
         if self.budget is None or not self.rate:

@@ -15,12 +15,33 @@ from optload.problems.rounding import sum_limit
 if TYPE_CHECKING:
     from optload.problems.problem import Problem
 
+DERIVED = (
+    "spending",
+    "allowance",
+    "budget_share",
+    "mask_shares",
+)  # the exact methods rely on how these follow the costs
+_MOST_LOG_COST = 700  # where a float overflows or loses its precision
+
+
+def overridden(kind: type, *names: str) -> list[str]:
+    """Those of these members that a class does not share with the nearest of optload's own classes above it."""
+    base = next(ancestor for ancestor in kind.__mro__ if ancestor.__module__.startswith("optload.problems."))
+    return [name for name in names if getattr(kind, name, None) is not getattr(base, name, None)]
+
 
 def check(problem: "Problem") -> None:
     """Refuse a problem that does not keep to its form. Its own constructor may set attributes after ours has run."""
-    name, form, rate = type(problem).__name__, getattr(problem, "form", None), problem._target_rate
+    name, form = type(problem).__name__, getattr(problem, "form", None)
+    if not hasattr(problem, "_target_rate"):
+        raise InputError(f"{name} must call the __init__ or the __post_init__ of its base class")
+    if names := overridden(type(problem), *DERIVED):
+        raise InputError(f"{name} overrides {names[0]}, which follows from the costs; override log_costs instead")
+    rate = problem._target_rate
     if not isinstance(form, Form):
         raise InputError(f"{name} must state its form, such as form = ol.Form.LEAST_TOTAL")
+    if form is Form.MOST_RATE_IN_RUNS and not getattr(problem, "flat_power", False):
+        raise InputError(f"{name} has the form {form.name}, so make it a MaxRate with a group or segments")
     if (form in AT_A_RATE) != (rate is not None):
         raise InputError(f"{name} has the form {form.name}, so {'give it a' if rate is None else 'leave out its'} rate")
     if form is Form.LEAST_TOTAL and problem.budget:
@@ -30,6 +51,11 @@ def check(problem: "Problem") -> None:
         raise InputError(f"{name}.log_costs() must give an array of floats of shape {shape}, a row a tone")
     if np.isnan(table).any() or (table[:, 0] != -np.inf).any() or (table[~problem.usable, 1:] != np.inf).any():
         raise InputError(f"{name}.log_costs() must be -inf at level 0, inf above it on unusable tones, and never NaN")
+    if form is Form.LEAST_WORST and np.abs(table[np.isfinite(table)]).max(initial=0) > _MOST_LOG_COST:
+        raise InputError(
+            f"{name}.log_costs() must lie within ±{_MOST_LOG_COST} in the form {form.name}; "
+            "without a budget only the order of the costs matters, so divide the logarithms by a constant"
+        )
     if rate is not None:
         reason = "cannot be met with the levels that each tone may carry"
         require_among(kinds_in(problem.levels, table < np.inf), rate, reason)

@@ -15,12 +15,24 @@ from optload.link.qam import parse_constellation
 from optload.problems import own_cost
 from optload.problems.breach import Breach
 from optload.problems.describe import summary
-from optload.problems.form import AT_A_RATE, Cost, Form
+from optload.problems.form import AT_A_RATE, Cost, Form, only_in
 from optload.problems.goal import COST, RATE, Goal
 from optload.problems.levels import ALL_LEVELS, even_step, kinds_in, reaches
 from optload.problems.limits import Mask, margin_db_at, parse_budget, parse_mask
 from optload.problems.rounding import with_rounding
 from optload.problems.thresholds import MOST_DB, SnrGap, Thresholds, parse_thresholds, required_snr
+
+_CHECKED = (
+    "channel",
+    "rate",
+    "levels",
+    "mask",
+    "budget",
+    "snr_gap_db",
+    "required_snr_db",
+    "margin_db",
+    "constellation",
+)
 
 
 class Problem:
@@ -115,24 +127,29 @@ class Problem:
         Problem.__post_init__(self)
 
     def __init_subclass__(cls, **keywords: Any) -> None:
-        # A method that knows the costs of the parent class must not take them for those of this one.
+        # A method that knows the costs of a built-in problem must not take them for those of a subclass.
         super().__init_subclass__(**keywords)
-        if "cost" not in vars(cls) and not vars(cls).keys().isdisjoint(["log_costs", "worst_costs", "allowed"]):
+        if own_cost.overridden(cls, "form", "log_costs", "worst_costs", "allowed", "max_bits", *own_cost.DERIVED):
             cls.cost = "own"
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if name in _CHECKED and "_usable_count" in vars(self) and value is not getattr(self, name, None):
+            raise AttributeError(f"cannot assign to {name!r} of a problem; pass it to the constructor")
+        super().__setattr__(name, value)
 
     def __post_init__(self) -> None:
         """Replace the arguments by their checked values, and derive what every solver needs."""
-        given, channel = vars(self), self.channel
+        channel = self.channel
         if not isinstance(channel, Channel):
             raise InputError(
                 f"channel must be a Channel, not {type(channel).__name__}; "
                 "use Channel(snr) for linear values or Channel.from_db(snr_db)"
             )
         checked = parse_thresholds(self.levels, self.snr_gap_db, self.required_snr_db)
-        if "rate" in given:
-            checked["rate"] = whole(given["rate"], "rate")
-        if "margin_db" in given:
-            checked["margin_db"] = number(given["margin_db"], "margin_db", -MOST_DB, MOST_DB)
+        if hasattr(self, "rate"):
+            checked["rate"] = whole(self.rate, "rate")
+        if hasattr(self, "margin_db"):
+            checked["margin_db"] = number(self.margin_db, "margin_db", -MOST_DB, MOST_DB)
         levels, mask = checked["levels"], parse_mask(self.mask, channel.snr.size)
         masked_snr = _snr_at_mask(channel.snr, mask)
         checked.update(
@@ -163,6 +180,7 @@ class Problem:
         least_need = np.minimum.accumulate(self.required_snr[::-1])[::-1]
         return read_only(np.searchsorted(least_need[1:], with_rounding(self.masked_snr), side="right"))
 
+    @only_in(Form.MOST_RATE)  # type: ignore[prop-decorator]
     @property
     def allowance(self) -> float:
         """For the form MOST_RATE: the most that the chosen entries of `spending()` may sum to."""
@@ -170,9 +188,10 @@ class Problem:
 
     def allowed(self) -> Bools:
         """A table of whether a tone may carry a level."""
+        table = np.array(self.levels) <= self.max_bits[:, None]
         if self._mask_bars_levels:
-            return self.required_snr[list(self.levels)] <= with_rounding(self.masked_snr)[:, None]
-        return np.array(self.levels) <= self.max_bits[:, None]
+            table &= self.required_snr[list(self.levels)] <= with_rounding(self.masked_snr)[:, None]
+        return table
 
     def log_costs(self) -> Floats:
         """A table of ln(cost): -inf at level 0, and inf where the level is not allowed.
@@ -186,13 +205,15 @@ class Problem:
         """For the form LEAST_WORST: the table of costs, the largest chosen one of which is to be least."""
         return own_cost.linear(self.log_costs())
 
+    @only_in(Form.LEAST_WORST)
     def budget_share(self, bits: Ints) -> float:
-        """The total cost of `bits`, an array with a level for each tone, over the budget; 0 without a budget."""
+        """For the form LEAST_WORST: the total cost of `bits`, a level for each tone, over the budget; 0 without one."""
         if self.budget is None:
             return 0.0
         total = own_cost.total(self, bits) if self.cost == "own" else self._needed_by(bits, self.channel.snr).sum()
         return float(total) / self.budget
 
+    @only_in(Form.MOST_RATE)
     def spending(self) -> Floats:
         """For the form MOST_RATE: a table whose chosen entries must sum to at most `allowance`.
 
@@ -202,7 +223,7 @@ class Problem:
 
     def reaches(self, allowed: Bools, rate: int) -> bool:
         """Whether some choice among the `allowed` entries of a table sums to `rate` bits."""
-        return reaches(kinds_in(self.levels, allowed), rate)
+        return reaches(kinds_in(self.levels, allowed), int(rate))
 
     def violation(self, bits: Ints) -> str | None:
         """Why `bits`, an integer array with a level for each tone, is not feasible; None if it is."""

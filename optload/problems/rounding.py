@@ -38,7 +38,7 @@ def with_rounding(limit: _Limit) -> _Limit:
 
 
 def sum_limit(allowance: float) -> float:
-    """What a sum is checked against. A solver that kept to `allowance` may have added in another order."""
+    """What a sum is checked against. It has the rule's slack once more, as a solver may have added in another order."""
     return with_rounding(allowance)
 
 

@@ -1,5 +1,6 @@
 """Problems defined outside the package, in each form, against a brute force that knows only their tables."""
 
+import dataclasses
 import itertools
 import math
 import runpy
@@ -94,3 +95,60 @@ def test_a_built_in_problem_with_other_costs_is_not_taken_for_the_original():
 def test_a_problem_that_breaks_its_form_is_refused(problem, message):
     with pytest.raises(ol.OptloadError, match=message):
         ol.solve(problem)
+
+
+class Priced:
+    def log_costs(self):
+        return super().log_costs() + np.log([[100], [1], [1]])
+
+
+class CappedAtFive(ol.MinPower):
+    max_bits = np.array([5, 5, 5])
+
+
+@pytest.mark.parametrize(
+    ("kind", "bits"),
+    [
+        (type("Mixed", (Priced, ol.MinPower), {}), [1, 6, 5]),
+        (type("Mixed", (Priced, ol.MaxMargin), {}), [2, 6, 4]),
+        (type("Summed", (ol.MaxMargin,), {"form": ol.Form.LEAST_TOTAL}), [6, 4, 2]),
+        (type("Worst", (ol.MinBer,), {"form": ol.Form.LEAST_WORST}), [6, 4, 2]),
+        (CappedAtFive, [5, 4, 3]),
+    ],
+)
+def test_any_way_of_changing_a_built_in_problem_is_noticed(kind, bits):
+    problem = kind(ol.Channel([1000, 300, 100]), 12, mask=0.5)
+    assert brute_force(problem).bits.tolist() == bits
+    for solver in EXACT:
+        assert ol.solve(problem, solver).objective == pytest.approx(ol.score(problem, bits).objective, rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("problem", "message"),
+    [
+        (Tabled(ol.Form.LEAST_WORST, [[0, 1e-310]], [1], rate=1), "within ±700"),
+        (Tabled(ol.Form.MOST_RATE_IN_RUNS, [[0, 1]], [1]), "make it a MaxRate"),
+        (type("Spender", (ol.MaxRate,), {"spending": lambda self: 0})(ol.Channel([9])), "override log_costs instead"),
+        (type("Bare", (ol.Problem,), {"__init__": lambda self: None})(), "must call"),
+    ],
+    ids=range(4),
+)
+def test_what_no_method_could_prove_is_refused(problem, message):
+    with pytest.raises(ol.InputError, match=message):
+        ol.solve(problem)
+
+
+def test_its_checked_arguments_cannot_be_changed():
+    problem = PricedPower(ol.Channel([100, 10]), 4, [1, 1])
+    with pytest.raises(AttributeError, match="pass it to the constructor"):
+        problem.mask = [0, 1]
+
+
+def test_a_problem_can_be_a_dataclass_with_slots():
+    @dataclasses.dataclass(frozen=True, slots=True)
+    class LeastPeak(ol.Problem):
+        form = ol.Form.LEAST_WORST
+        channel: ol.Channel
+        rate: int
+
+    assert ol.solve(LeastPeak(ol.Channel([100, 10]), 6)).objective == pytest.approx(0.3)

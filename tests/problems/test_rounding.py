@@ -15,6 +15,7 @@ LINKS = [
     {"levels": range(0, 15, 2), "snr_gap_db": 9.75},
     {"levels": [1, 2, 3, 4, 6, 8, 10], "snr_gap_db": 3},
     {"levels": list(DOCSIS), "snr_gap_db": {bits: db - 10 * math.log10(2**bits - 1) for bits, db in DOCSIS.items()}},
+    {"levels": list(DOCSIS), "required_snr_db": DOCSIS},
 ]
 quarter_db = st.integers(0, 240).map(lambda code: code / 4)
 captures = st.lists(quarter_db, min_size=1, max_size=12).map(np.array)
@@ -26,10 +27,11 @@ def some_rate(link, tones, seed):
 
 
 @pytest.mark.parametrize("solver", ["auto", "dp", "greedy", "milp"])
-def test_a_tone_on_its_threshold_carries_that_level(solver):
+@pytest.mark.parametrize("link", LINKS[3:], ids=["gaps", "thresholds"])
+def test_a_tone_on_its_threshold_carries_that_level(solver, link):
     on, under = (ol.Channel.from_db(np.array([*DOCSIS.values()]) - short) for short in (0, 1e-9))
-    assert ol.solve(ol.MaxRate(on, **LINKS[3]), solver).bits.tolist() == list(DOCSIS)
-    assert ol.solve(ol.MaxRate(under, **LINKS[3]), solver).bits.tolist() == [0, *DOCSIS][:-1]
+    assert ol.solve(ol.MaxRate(on, **link), solver).bits.tolist() == list(DOCSIS)
+    assert ol.solve(ol.MaxRate(under, **link), solver).bits.tolist() == [0, *DOCSIS][:-1]
     for db in np.arange(-20, 60, 2.25):
         assert ol.solve(ol.MaxRate(ol.Channel.from_db([db]), margin_db=db), solver).rate == 1
 

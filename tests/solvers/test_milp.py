@@ -163,7 +163,7 @@ def test_the_back_end_finds_the_optimum_from_a_poor_first_allocation(tones, monk
 def test_costs_that_overflow():
     table = np.array([[-np.inf, 800, 900]])
     assert ol.solve(Tabled(ol.Form.MOST_RATE, table, [1, 2]), "milp").rate == 2
-    with pytest.raises(ol.SolverError, match="scale the costs down"):
+    with pytest.raises(ol.InputError, match="within ±700"):
         ol.solve(Tabled(ol.Form.LEAST_WORST, table, [1, 2], rate=1), "milp")
 
 

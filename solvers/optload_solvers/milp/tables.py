@@ -5,7 +5,7 @@ from bisect import bisect_left
 
 import numpy as np
 
-from optload import Problem, SolverError
+from optload import Problem
 from optload.plugin import Floats, Ints
 
 
@@ -17,10 +17,7 @@ def chosen(table: Floats, levels: Ints, bits: Ints) -> Floats:
 def least_peak(problem: Problem, table: Floats, rate: int) -> float:
     """The least value such that the entries up to it can carry `rate`."""
     values = np.unique(table[table < np.inf])
-    index = bisect_left(values, True, key=lambda value: problem.reaches(table <= value, rate))
-    if index == values.size:
-        raise SolverError(f"every allocation of {rate} bits has a cost that overflows; scale the costs down")
-    return float(values[index])
+    return float(values[bisect_left(values, True, key=lambda value: problem.reaches(table <= value, rate))])
 
 
 def relax(table: Floats, levels: Ints, amounts: Floats, limit: float) -> tuple[float, Ints]:
