@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from optload._values import Floats, Ints, real_array, suggest, whole
+from optload._values import Floats, Ints, number, real_array, suggest, whole
 from optload.channels.channel import MOST_SNR, Channel, check_tone_count
 from optload.errors import InfeasibleError, InputError
 from optload.problems.levels import ALL_LEVELS
@@ -126,12 +126,13 @@ def solve_batch(
         model = pose(Channel(np.full(table.shape[1], MOST_SNR)))
         if required_snr_db is not None:  # a table file is read once
             pose = partial(pose, required_snr_db=model.required_snr_db)
-        if model._target_rate != 0 and model._usable_count and (kernel := _kernel(model, len(table))):
+        if model._target_rate != 0 and model._usable_count and (kernel := _threshold().batch_kernel(model, len(table))):
             _run_kernel(kernel, table, threads, batch)
     # A kernel leaves NaN for a row that is bad, infeasible or beyond it. The single solver solves it, or says why not.
     for row in np.flatnonzero(np.isnan(batch.margin_db)):
         try:
-            found = solve(pose(Channel(table[row])))
+            problem = pose(Channel(table[row]))
+            found = solve(problem, _threshold().batch_row_solver(problem))
         except (InputError, InfeasibleError) as error:
             error.args = (f"row {row}: {error}",)
             raise
@@ -156,7 +157,7 @@ def _posing(objective: str, link: dict[str, Any], optional: dict[str, Any]) -> C
     if not isinstance(objective, str) or objective not in _OBJECTIVES:
         raise InputError(f"unknown objective {objective!r} for a batch; {suggest(str(objective), _OBJECTIVES)}")
     kind, given = _OBJECTIVES[objective], {name: value for name, value in optional.items() if value is not None}
-    if optional["margin_db"] == 0 and kind is MaxMargin:
+    if kind is MaxMargin and "margin_db" in given and number(given["margin_db"], "margin_db") == 0:
         del given["margin_db"]
     if extra := given.keys() - kind.__dataclass_fields__:
         raise InputError(f"{min(extra)} does not apply to the objective {objective}; leave it out")
@@ -170,9 +171,9 @@ def _usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _kernel(problem: Problem, rows: int) -> Callable[..., Any] | None:
-    solver: Any = get_solver("threshold")
-    return solver.batch_kernel(problem, rows)
+def _threshold() -> Any:
+    """The kernels are a solver's code, so they come through the registry."""
+    return get_solver("threshold")
 
 
 def _run_kernel(kernel: Callable[..., Any], table: NDArray[Any], threads: int, out: Batch) -> None:

@@ -93,10 +93,13 @@ def test_every_objective_gives_the_single_solves_answers(link, kind, objective, 
     snr_db[5] = np.append(300, 30 + np.linspace(0, 1e-9, 199))  # too crowded for the radix sort
     snr = 10 ** (snr_db / 10)
     snr[7] = 2.0 ** np.round(np.log2(snr[7]))
+    snr[8:12] = 10 ** (np.log10(2) * np.round(np.log2(snr[8:12])))  # steps that tie but for rounding
     batch = ol.solve_batch(snr, objective=objective, **limits, **link)
-    for row in range(8):
+    for row in range(12):
         single = ol.solve(kind(ol.Channel(snr[row]), **limits, **link))
-        assert (batch.bits[row] == single.bits).all(), row
+        assert ol.score(single.problem, batch.bits[row]).objective == pytest.approx(single.objective, rel=1e-11)
+        alone = ol.solve_batch(snr[row : row + 1], objective=objective, **limits, **link)  # too few rows for a kernel
+        assert (batch.bits[row] == alone.bits[0]).all(), row
         assert (batch.margin_db[row], batch.rate[row], batch.total_power[row]) == pytest.approx(
             (single.margin_db, single.rate, single.total_power), rel=1e-11
         )
@@ -114,6 +117,7 @@ def test_the_result_is_still_a_pair():
         ({}, "needs a rate"),
         ({"objective": "rate", "rate": 4}, "rate does not apply"),
         ({"objective": "power", "rate": 4, "budget": 1}, "budget does not apply"),
+        ({"rate": 4, "margin_db": np.array([0, 1])}, "must be a number"),
         ({"objective": "ber", "rate": 4}, "unknown objective"),
         ({"rate": 4, "mask": [1, 1, 1]}, "3 values for 2 tones"),
     ],

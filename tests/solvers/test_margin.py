@@ -1,5 +1,7 @@
 """MaxMargin under a mask: the four ways, threshold and dp, against brute force and each other."""
 
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -108,7 +110,7 @@ def test_selection_reaches_greedys_margin_exactly(case, form):
     rows = np.stack([snr, snr, snr[::-1]], axis=1).T[::2] if rows is None else rows
     compiled = ol.solve_batch(rows, rate, levels=levels)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("optload.solving.batch._kernel", lambda problem, rows: None)
+        patch.setitem(sys.modules, "numba", None)
         plain = ol.solve_batch(rows, rate, levels=levels)
     assert (compiled.bits == plain.bits).all()
     for index, row in enumerate(rows):

@@ -58,6 +58,11 @@ class Threshold(Solver):
 
         return kernel_for(problem, rows)
 
+    def batch_row_solver(self, problem: Problem) -> str | Callable[[Problem], ArrayLike]:
+        """For `solve_batch`: the solver of a row that no kernel takes. It breaks ties as the kernels do."""
+        adds_powers = problem.form is Form.LEAST_TOTAL or problem.budget
+        return solve_ranked if adds_powers and not cannot_rank(problem) else "auto"
+
 
 def _fills_the_mask(problem: Problem) -> bool:
     return problem.form is Form.MOST_RATE and problem.budget is None

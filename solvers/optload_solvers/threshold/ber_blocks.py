@@ -6,6 +6,7 @@ and the next block's bound the errors of all between. These few tones also give 
 Hold each block that clearly prefers one level at that level, and solve the other tones exactly. That gives the true
 price, and the slack: a reduced cost above which no change can help. If the bounds show that every change in every held
 block costs at least the slack, the answer is optimal for all tones. Otherwise release the blocks in doubt, and repeat.
+For the most rate, the slack is the largest over the rates that the price leaves possible, so none of those can gain.
 """
 
 import math

@@ -2,8 +2,13 @@
 
 from typing import TypeVar
 
+import numpy as np
 from numba import njit
 
+from optload.plugin import LEAST_SNR, MOST_SNR
+
+# Positive floats are ordered like their bit patterns, so the kernels check an SNR as an integer.
+LEAST_PATTERN, MOST_PATTERN = (int(np.float64(limit).view(np.int64)) for limit in (LEAST_SNR, MOST_SNR))
 _Function = TypeVar("_Function")
 
 

@@ -1,8 +1,11 @@
 """Selection of the cheapest steps in linear time, on even levels with one SNR gap.
 
-A tone's steps at least double in cost, so an octave of cost, 2^e to 2^(e+1), holds at most one of them. The
-bits that a tone holds below 2^e are the exponent field of a float, which is exact since scaling by a power
-of two does not round. Find the octave in which the limit falls, then pick among its steps.
+On even levels every allocation of a rate has as many steps. A tone's steps rise in cost, so the cheapest steps of all
+tones form an allocation, and none has a lower peak or a lower sum.
+
+A tone's steps at least double in cost, so an octave of cost, 2^e to 2^(e+1), holds at most one of them. The bits that a
+tone holds below 2^e are the exponent field of a float, to within one rounding. Find the octave in which the limit
+falls, then pick among its steps.
 
 Everything runs in two buffers, since fresh memory costs more than the arithmetic.
 """
@@ -16,7 +19,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optload.plugin import Floats, Ints
-from optload_solvers.threshold.ranked_tones import TIED
 
 _BIAS, _FRACTION_BITS = 1023, 52
 _SECANT_PASSES = 4
@@ -44,7 +46,7 @@ def least_peak(snr: Floats, levels: Sequence[int], rate: int) -> Bits:
 def least_power(snr: Floats, caps: Ints, step: int, rate: int) -> Bits:
     """Bits within `caps` that sum to `rate` with the least Σ (2^bits − 1) / snr."""
     bits, keys = _power_octave(snr, caps, step, lambda bits: _excess_rate(int(bits.sum()), rate, bits.size))
-    return _add_cheapest(bits, keys, (rate - int(bits.sum())) // step, step, lower_first=True)
+    return _add_cheapest(bits, keys, (rate - int(bits.sum())) // step, step)
 
 
 def most_bits(snr: Floats, caps: Ints, step: int, budget: float) -> Bits:
@@ -58,7 +60,7 @@ def most_bits(snr: Floats, caps: Ints, step: int, budget: float) -> Bits:
     if power(caps) <= budget:
         return caps
     bits, keys = _power_octave(snr, caps, step, lambda bits: math.log2(max(power(bits) / budget, 1 / 16)))
-    return _add_cheapest(bits, keys, _affordable(keys, budget - power(bits)), step, lower_first=True)
+    return _add_cheapest(bits, keys, _affordable(keys, budget - power(bits)), step)
 
 
 def _power_octave(snr: Floats, caps: Ints, step: int, excess: Callable[[Ints], float]) -> tuple[Ints, Floats]:
@@ -132,20 +134,15 @@ def _down_to_level(bits: Ints, step: int) -> Ints:
     return bits
 
 
-def _add_cheapest(bits: Ints, keys: Floats, count: int, step: int, *, lower_first: bool = False) -> Bits:
-    """Take the `count` cheapest next steps; among equals, the first.
-
-    With `lower_first`, equals go by their level before that, as in `ranked_tones`, so that a batch gives the same bits.
-    """
+def _add_cheapest(bits: Ints, keys: Floats, count: int, step: int) -> Bits:
+    """Take the `count` cheapest next steps; among equals, the first."""
     result, ranked = bits.astype(np.int8), bits.view(np.float64)  # in bytes, the bits free their buffer for the ranking
     if count:
         ranked[:] = keys
         ranked.partition(count - 1)
-        cut, tie = ranked[count - 1], TIED if lower_first else 1
-        marked = keys <= cut * tie
+        marked = keys <= ranked[count - 1]
         if extra := int(np.count_nonzero(marked)) - count:
-            tied = (marked & (keys >= cut / tie)).nonzero()[0]
-            marked[(tied[np.lexsort((keys[tied], result[tied]))] if lower_first else tied)[-extra:]] = False
+            marked[(keys == ranked[count - 1]).nonzero()[0][-extra:]] = False
         result += marked.view(np.int8) if step == 1 else step * marked.view(np.int8)
     return result
 

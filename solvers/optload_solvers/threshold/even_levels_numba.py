@@ -11,11 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from optload.plugin import LEAST_SNR, MOST_SNR
-from optload_solvers.threshold.compiling import compiled
+from optload_solvers.threshold.compiling import LEAST_PATTERN, MOST_PATTERN, compiled
 
 _BIAS, _FRACTION_BITS = 1023, 52
-_LEAST, _MOST = (int(np.float64(limit).view(np.int64)) for limit in (LEAST_SNR, MOST_SNR))
 _OCTAVES = 540  # past ±540, every valid SNR is empty or full
 _PLACE_BITS, _BLOCK = 14, 1 << 14
 _END = 1 << _PLACE_BITS  # the place of the next octave's start
@@ -66,7 +64,7 @@ def _open_octave(snr: Any, octave: int, step: int, top: int, bits: Any, places: 
     offset, ceiling = math.ldexp(1.0, -octave), math.ldexp(1.0, top - octave)
     origin, far = (octave + _BIAS) << _FRACTION_BITS, 2.5 / offset
     total, one = 0, np.uint64(1)
-    largest, least = np.uint64(0), np.uint64(_MOST)  # unsigned, a negative SNR is huge, and so is 0 less 1
+    largest, least = np.uint64(0), np.uint64(MOST_PATTERN)  # unsigned, a negative SNR is huge, and so is 0 less 1
     for i in range(snr.size):
         value = snr[i]
         level = _level_below(value, offset, ceiling, _BIAS - octave, step)
@@ -77,7 +75,7 @@ def _open_octave(snr: Any, octave: int, step: int, top: int, bits: Any, places: 
         total += level
         pattern = np.float64(value).view(np.uint64)
         largest, least = max(largest, pattern), min(least, pattern - one)
-    return total, bool(largest <= np.uint64(_MOST) and least >= np.uint64(_LEAST - 1))
+    return total, bool(largest <= np.uint64(MOST_PATTERN) and least >= np.uint64(LEAST_PATTERN - 1))
 
 
 @compiled

@@ -9,10 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from optload.plugin import LEAST_SNR, MOST_SNR
-from optload_solvers.threshold.compiling import compiled
+from optload_solvers.threshold.compiling import LEAST_PATTERN, MOST_PATTERN, compiled
 
-_LEAST, _MOST = (int(np.float64(limit).view(np.int64)) for limit in (LEAST_SNR, MOST_SNR))
 _MOST_MOVES = 16  # a tone, after which the insertion sort gives up
 
 
@@ -41,11 +39,11 @@ def fill_keys(snr: Any, count: int, keys: Any) -> tuple[int, int, int]:
 
     Returns how many are usable, or 0 if a value is not valid; then `strongest` and `shift`.
     """
-    patterns, strongest, weakest, usable, shift = snr.view(np.int64), 0, _MOST, 0, 0
+    patterns, strongest, weakest, usable, shift = snr.view(np.int64), 0, MOST_PATTERN, 0, 0
     for i in range(snr.size):
-        strongest, weakest = max(strongest, patterns[i]), min(weakest, patterns[i] if patterns[i] else _MOST)
+        strongest, weakest = max(strongest, patterns[i]), min(weakest, patterns[i] if patterns[i] else MOST_PATTERN)
         usable += patterns[i] != 0
-    if not usable or weakest < _LEAST or strongest > _MOST:
+    if not usable or weakest < LEAST_PATTERN or strongest > MOST_PATTERN:
         return 0, 0, 0
     while (strongest - weakest) >> shift >= count - 1:
         shift += 1

@@ -21,7 +21,7 @@ from optload_solvers.common.repair import cheapest_changes, tones_to_try
 from optload_solvers.threshold.steps import Steps
 
 LEAST_PEAK, LEAST_POWER, MOST_BITS = range(3)  # the goals, as numbers for Numba's sake
-TIED = 1 + 1e-13  # costs that differ by no more are equal but for rounding
+_TIED = 1 + 1e-13  # costs that differ by no more are equal but for rounding
 
 
 def best_counts(goal: int, noise: Floats, running: Floats, steps: Steps, caps: Ints, limit: float) -> Ints:
@@ -65,7 +65,7 @@ def cheapest_steps(
             kinds = np.flatnonzero(low < high)
             least = (steps.slope[kinds] * noise[low[kinds]]).min()
             most = (steps.slope[kinds] * noise[high[kinds] - 1]).max()
-            if most <= least * TIED:
+            if most <= least * _TIED:
                 break
         # Regula falsi in the logarithm of the price, through a square root that keeps the ratio from overflowing.
         share = min(max(short / (short - over), 0.1), 0.9) if stalled else short / (short - over)
