@@ -7,7 +7,7 @@ from optload.errors import InfeasibleError
 from optload.experiments.solvers import SolverSpec
 from optload.experiments.sources import Drawn, Measured
 from optload.problems.settings import ProblemSettings
-from optload.solving.compare import compare, dissimilarity
+from optload.solving.compare import attempt, measured
 from optload.solving.comparison import Row
 from optload.solving.solution import Solution
 from optload.text.tables import stages
@@ -35,10 +35,10 @@ def run_trial(trial: Trial) -> list[dict[str, Any]]:
         problem = trial.settings.build(capture.channel, capture.modem_rate)
     except InfeasibleError as error:
         return [place | {"status": "infeasible", "reason": str(error)} for place, _ in trial.attempts]
-    rows = [compare(problem, [spec.build()])[0] for _, spec in trial.attempts]
-    best = compare(problem, [REFERENCE])[0].solution
+    rows = [attempt(problem, place["solver"], spec.build()) for place, spec in trial.attempts]
+    best = attempt(problem, REFERENCE, REFERENCE).solution
     return [
-        place | {"gap_unit": problem._goal.gap_unit} | _scores(row) | _gaps(row.solution, best)
+        place | {"gap_unit": problem._goal.gap_unit} | _scores(row) | _gaps(row, best)
         for (place, _), row in zip(trial.attempts, rows, strict=True)
     ]
 
@@ -52,15 +52,8 @@ def _scores(row: Row) -> dict[str, Any]:
     return scores
 
 
-def _gaps(answer: Solution | None, best: Solution | None) -> dict[str, Any]:
+def _gaps(row: Row, best: Solution | None) -> dict[str, Any]:
     if best is None or best.status != "optimal":
         return {}
-    if answer is None:
-        return {"reference": REFERENCE}
-    problem = answer.problem
-    return {
-        "reference": REFERENCE,
-        "gap": problem._goal.gap(answer._loss, best._loss),
-        "gap_of_bits": problem._goal.gap(problem.loss(answer.bits), best._loss),
-        "dissimilarity": dissimilarity(answer, best),
-    }
+    row = measured(row, best, best._loss)
+    return {"reference": REFERENCE} | {name: getattr(row, name) for name in ("gap", "gap_of_bits", "dissimilarity")}

@@ -54,7 +54,7 @@ def compare(problem: Problem, solvers: Entry | Iterable[Entry] | Mapping[str, En
     """
     check_problem(problem)
     chosen = by_label(default_solvers(problem) if solvers is None else solvers)
-    rows = [_attempt(problem, label, solver) for label, solver in chosen.items()]
+    rows = [attempt(problem, label, solver) for label, solver in chosen.items()]
     solved = {row.solver: row.solution for row in rows if row.solution}
     goal = problem._goal
     losses = {label: solution._loss for label, solution in solved.items()}
@@ -71,15 +71,18 @@ def compare(problem: Problem, solvers: Entry | Iterable[Entry] | Mapping[str, En
     else:
         return Comparison(problem, tuple(rows))
 
-    def measured(row: Row) -> Row:
-        if row.solution is None:
-            return row
-        apart = dissimilarity(row.solution.bits, solved[reference].bits)
-        gap = goal.gap(losses[row.solver], best)
-        of_bits = gap if row.solution._given_power is None else goal.gap(problem.loss(row.solution.bits), best)
-        return replace(row, gap=gap, gap_of_bits=of_bits, dissimilarity=apart)
+    rows = [measured(row, solved[reference], best) for row in rows]
+    return Comparison(problem, tuple(rows), reference, kind)
 
-    return Comparison(problem, tuple(map(measured, rows)), reference, kind)
+
+def measured(row: Row, reference: Solution, best_loss: float) -> Row:
+    """The row with its gaps to `best_loss`, and its dissimilarity from `reference`."""
+    if (solution := row.solution) is None:
+        return row
+    problem = solution.problem
+    gap = problem._goal.gap(solution._loss, best_loss)
+    of_bits = gap if solution._given_power is None else problem._goal.gap(problem.loss(solution.bits), best_loss)
+    return replace(row, gap=gap, gap_of_bits=of_bits, dissimilarity=dissimilarity(solution, reference))
 
 
 def dissimilarity(x: Solution | ArrayLike, y: Solution | ArrayLike) -> float:
@@ -113,7 +116,8 @@ def dissimilarity(x: Solution | ArrayLike, y: Solution | ArrayLike) -> float:
     return float(np.count_nonzero(first != second) / loaded) if loaded else math.nan
 
 
-def _attempt(problem: Problem, label: str, solver: str | Solver | Stored) -> Row:
+def attempt(problem: Problem, label: str, solver: str | Solver | Stored) -> Row:
+    """One solver's row, with no gaps yet. It raises nothing."""
     try:
         if isinstance(solver, str):
             solution = run_solver(problem, get_solver(solver), solver)

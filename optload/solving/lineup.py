@@ -55,7 +55,7 @@ def by_label(entries: Any) -> dict[str, str | Solver | Stored]:
 def _is_vector(entries: Any) -> bool:
     """Whether these are the bits of one allocation, rather than several entries."""
     if isinstance(entries, np.ndarray):
-        return entries.dtype.kind in "fiu" and (entries.ndim < 2 or 1 in entries.shape)
+        return entries.ndim == 0 or (entries.dtype.kind in "fiu" and (entries.ndim == 1 or 1 in entries.shape))
     return isinstance(entries, list | tuple) and bool(entries) and isinstance(entries[0], int | float | np.number)
 
 

@@ -5,8 +5,9 @@ from dataclasses import KW_ONLY, dataclass, field
 from enum import StrEnum
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
+
+from optload._values import real_array
 
 
 class Status(StrEnum):
@@ -78,7 +79,7 @@ def as_proposal(answer: Any, tones: int) -> Proposal:
     if isinstance(answer, Proposal):
         return answer
     # On two tones, two numbers or a column of two are bits. A pair starts with a whole vector.
-    if isinstance(answer, tuple | list) and len(answer) == 2 and np.ndim(answer[0]):
-        is_column = tones == 2 and np.size(answer[0]) == 1
+    if isinstance(answer, tuple | list) and len(answer) == 2 and (first := real_array(answer[0], "bits")).ndim:
+        is_column = tones == 2 and first.size == 1
         return Proposal(answer) if is_column else Proposal(answer[0], power=answer[1])
     return Proposal(answer)

@@ -1,7 +1,6 @@
 """Run one solver on one problem, or score an answer that is already there."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from time import perf_counter
 from typing import Any
 
@@ -91,10 +90,11 @@ def score(problem: Problem, bits: ArrayLike | Proposal | Solution, *, power: Arr
     """
     check_problem(problem)
     if isinstance(bits, Solution):
-        proposal = Proposal(bits.bits, power=None if problem.cost == "own" else bits.power)
+        given = Proposal(bits.bits, power=None if problem.cost == "own" else bits.power)
     else:
-        proposal = as_proposal(bits, len(problem.channel))
-    return Solution(problem, proposal if power is None else replace(proposal, power=power), "given", 0.0)
+        given = as_proposal(bits, len(problem.channel))
+    # Only the allocation counts. What a stored answer says of itself proves nothing.
+    return Solution(problem, Proposal(given.bits, power=given.power if power is None else power), "given", 0.0)
 
 
 def run_solver(problem: Problem, solver: Solver, name: str) -> Solution:
@@ -107,7 +107,7 @@ def run_solver(problem: Problem, solver: Solver, name: str) -> Solution:
     seconds = perf_counter() - start
     try:
         return Solution(problem, as_proposal(answer, len(problem.channel)), name, seconds)
-    except (ValueError, TypeError) as error:
+    except (ValueError, TypeError, AttributeError) as error:
         raise SolverError(f"{name} gave a wrong answer: {error}") from error
 
 

@@ -50,5 +50,6 @@ class FischerHuber(Solver):
         loaded, power = bits > 0, np.zeros(snr.size)
         shape = 2.0 ** bits[loaded] / snr[loaded]
         within_mask = (np.broadcast_to(problem.mask, snr.shape)[loaded] / shape).min()
-        power[loaded] = shape * min(within_mask, (problem.budget or np.inf) / shape.sum())
+        scale = min(within_mask, (problem.budget or np.inf) / shape.sum())
+        power[loaded] = np.maximum(shape * scale, np.finfo(float).tiny)
         return Proposal(bits, power=power, relaxed_bits=np.maximum(relaxed, 0), iterations={"passes": passes})

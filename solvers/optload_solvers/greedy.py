@@ -1,8 +1,8 @@
 """Fox's marginal allocation on a heap; under a power budget, Levin-Campello.
 
-Add the cheapest step until the rate is met, or start full and remove the dearest. The answer is called
-optimal only on even levels, and only once no step left out is found cheaper than a step taken. That always
-holds for margin and power with one SNR gap; for BER it holds where the costs are convex.
+Add the cheapest step until the rate is met, or start full and remove the dearest. On even levels the answer is
+called optimal once no step left out is found cheaper than a step taken. That always holds for margin and power with one
+SNR gap; for BER it holds where the costs are convex. On any levels it is optimal if every tone is full.
 """
 
 from dataclasses import dataclass

@@ -145,3 +145,21 @@ def test_the_conformance_suite_judges_powers():
 def test_a_comparison_shows_as_html_with_labels_as_text():
     page = ol.compare(MARGIN, {"<b>&": [1], "best": "auto"})._repr_html_()
     assert page.count("<tr>") == 3 and page.count("&lt;b&gt;&amp;") == 2 and "<b>" not in page
+
+
+def test_a_stored_answer_proves_nothing():
+    assert ol.score(MARGIN, ol.Proposal([6, 0, 0, 0], "optimal")).status == "feasible"
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: ol.score(MARGIN, [[[1], [1, 2]], 3]),
+        lambda: ol.compare(MARGIN, np.array("auto")),
+        lambda: ol.solve(MARGIN, lambda problem: ol.Proposal(BITS, iterations=None)),
+        lambda: ol.score(ol.MinPower(CHANNEL, 6, mask=math.inf), BITS, power=[1e308] * 4),
+    ],
+)
+def test_odd_answers_get_our_errors(call):
+    with pytest.raises(ol.OptloadError):
+        call()

@@ -6,7 +6,8 @@ cost of at least 0, and the best allocation is the cheapest set of changes, one 
 Let U bound the missing bits and every rise worth making, and F every fall. Some optimum changes fewer than U + F tones.
 Order its changes so that their running sum stays in (−F, U], by taking a rise when the sum is at most 0 and a fall
 otherwise. If two running sums were equal, undoing the changes between them would keep the rate at no extra cost. So for
-each size of change only the U + F − 1 cheapest tones matter, and there are at most U falls, which sum to at most U·F.
+each size of change only the U + F − 1 cheapest tones matter. Each fall starts from a different running sum from 1 to U,
+so there are at most U falls, and any sum of these changes lies from −U·F to U·F plus the missing bits.
 
 `costs` and `changes` are tables with a row a tone and a column a level: what it costs to move the tone to that level,
 and the bits that this adds. With `worst` a set of changes costs as much as its dearest; otherwise, their sum.
