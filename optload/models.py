@@ -1,5 +1,7 @@
 """Channel models. In an experiment config, `model` names one and the other keys are its arguments."""
 
+from __future__ import annotations  # so that help() shows short names for types
+
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 

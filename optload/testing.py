@@ -8,6 +8,8 @@
 It checks feasibility, honest status and bounds against brute force, determinism, and the edge cases.
 """
 
+from __future__ import annotations  # so that help() shows short names for types
+
 import itertools
 import math
 from collections.abc import Iterator

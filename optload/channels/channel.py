@@ -1,5 +1,7 @@
 """The SNR of each tone of a link."""
 
+from __future__ import annotations  # so that help() shows short names for types
+
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -148,7 +150,7 @@ class Channel:
         return cls(estimated_snr(sent, received), tones=tones, frequency_hz=frequency_hz)
 
     @classmethod
-    def combine(cls, channels: Iterable["Channel"], how: str) -> Self:
+    def combine(cls, channels: Iterable[Channel], how: str) -> Self:
         """One channel from several captures of a link, so that a loading does not fit the noise of one.
 
         Parameters

@@ -9,7 +9,7 @@ from optload.problems.problem import Problem
 from optload.problems.settings import ProblemSettings
 from optload.solving.comparison import Comparison
 from optload.solving.solution import Solution
-from optload.text.tables import ber_figure, facts, figure, stages, table
+from optload.text.tables import ber_figure, facts, figure, frequency_unit, stages, table
 
 _OBJECTIVES = {
     "margin_db": "a margin of {} dB",
@@ -78,9 +78,10 @@ def segments_text(solution: Solution) -> str:
     headings = ["segment", "first tone", "last tone", "bits"]
     rows = [[number, run["first"], run["last"], run["bits"]] for number, run in enumerate(records, 1)]
     if records[0]["first_hz"] is not None:
-        headings += ["from (MHz)", "to (MHz)"]
+        hertz, unit = frequency_unit(max(run["last_hz"] for run in records))
+        headings += [f"from ({unit})", f"to ({unit})"]
         for row, run in zip(rows, records, strict=True):
-            row += [f"{run[end] / 1e6:.10g}" for end in ("first_hz", "last_hz")]
+            row += [f"{run[end] / hertz:.10g}" for end in ("first_hz", "last_hz")]
     return "\n\n" + table(headings, rows, right=range(len(headings)))
 
 

@@ -117,7 +117,7 @@ class Store:
         counts = Counter(spec.name for trial in missing for _, spec in trial.attempts)
         for name, code in self.record["plugins"].items():
             if counts[name] and earlier_code.get(name, code) != code:
-                tell(f"the code of {name} has changed, so its {counts[name]} rows are run again, and no others")
+                tell(f"the code of {name} has changed, so all its {counts[name]} rows are run with the new code")
 
     def _write_aside(self, rows: dict[Key, Row]) -> None:
         if rows:

@@ -1,5 +1,7 @@
 """The bit error rate of uncoded QAM in Gaussian noise. It is kept in logarithms, since it underflows on good lines."""
 
+from __future__ import annotations  # so that help() shows short names for types
+
 import math
 from typing import Any
 

@@ -26,9 +26,7 @@ def loading_figure(solution: Any, name: str, modem_bits: Ints | None = None) -> 
     problem, shaped = solution.problem, _powers_differ([solution])
     drawing, (snr, bits, *rest), x = _frame(problem.channel, [1] * (3 + shaped), f"{name}: {_scores(solution)}")
     colour = line(0)["color"]
-    bits.fill_between(
-        *_outline(x, solution.bits), color=colour, alpha=0.55, lw=0, label=for_plot(f"solver {solution.solver}")
-    )
+    bits.fill_between(*_outline(x, solution.bits), color=colour, alpha=0.55, lw=0, label="this loading")
     if modem_bits is not None:
         bits.plot(*_outline(x, modem_bits), color="black", linewidth=0.7, label="the modem's own table")
         bits.legend(loc="upper right")

@@ -1,5 +1,7 @@
 """Problems judged by the bit-weighted mean BER, with every loaded tone at its mask."""
 
+from __future__ import annotations  # so that help() shows short names for types
+
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass

@@ -1,5 +1,7 @@
 """Margin maximisation."""
 
+from __future__ import annotations  # so that help() shows short names for types
+
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import ClassVar

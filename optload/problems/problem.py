@@ -1,5 +1,7 @@
 """What all problems share: tones, levels and limits, the tables of costs, and the check of an allocation."""
 
+from __future__ import annotations  # so that help() shows short names for types
+
 import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property

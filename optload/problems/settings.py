@@ -139,6 +139,8 @@ class ProblemSettings:
                 remedy = "leave it out"
                 if key == "ber":
                     remedy = "for the highest rate at this mean BER use the objective rate, or tone_ber for each tone"
+                elif key == "margin_db" and kind is MaxMargin:
+                    remedy = "for the highest rate at this margin, use the objective rate"
                 elif key in ("flat_power", "group", "segments"):
                     remedy = "use the objective rate, with tone_ber for a BER target"
                 raise InputError(f"{key} does not apply to the objective {self.objective}{at_ber}; {remedy}")

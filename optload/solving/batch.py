@@ -1,5 +1,7 @@
 """One problem on many channels at once."""
 
+from __future__ import annotations  # so that help() shows short names for types
+
 import math
 import os
 import warnings

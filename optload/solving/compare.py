@@ -1,5 +1,7 @@
 """Run several solvers on one problem, and measure each against the best proof among them."""
 
+from __future__ import annotations  # so that help() shows short names for types
+
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace

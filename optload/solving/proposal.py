@@ -1,5 +1,7 @@
 """What a solver returns."""
 
+from __future__ import annotations  # so that help() shows short names for types
+
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from enum import StrEnum

@@ -1,5 +1,7 @@
 """Run one solver on one problem, or score an answer that is already there."""
 
+from __future__ import annotations  # so that help() shows short names for types
+
 from collections.abc import Callable
 from time import perf_counter
 from typing import Any
@@ -108,7 +110,11 @@ def run_solver(problem: Problem, solver: Solver, name: str) -> Solution:
     try:
         return Solution(problem, as_proposal(answer, len(problem.channel)), name, seconds)
     except (ValueError, TypeError, AttributeError) as error:
-        raise SolverError(f"{name} gave a wrong answer: {error}") from error
+        over_mask = getattr(getattr(error, "reason", None), "limit", None) == "mask"
+        hint = "; a budget does not lift the mask, so for a budget alone set the mask to inf"
+        raise SolverError(
+            f"{name} gave a wrong answer: {error}{hint if over_mask and problem.budget else ''}"
+        ) from error
 
 
 def refusal(solver: Solver, problem: Problem) -> str | None:

@@ -91,7 +91,7 @@ def test_an_edited_file_reruns_its_own_rows_and_says_so(edited, write, tmp_path,
     second = ol.run(config, folder)
     assert [new == old for new, old in zip(second, first, strict=True)] == [True, True, False] * 6
     assert [row["gap"] for row in second[2::3]] == pytest.approx([10] * 6)
-    assert "the code of mine.py:load has changed, so its 6 rows are run again" in caplog.text
+    assert "the code of mine.py:load has changed, so all its 6 rows are run with the new code" in caplog.text
     write(sources[edited], edited)
     assert ol.run(config, folder) == first
 

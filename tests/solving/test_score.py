@@ -163,3 +163,8 @@ def test_a_stored_answer_proves_nothing():
 def test_odd_answers_get_our_errors(call):
     with pytest.raises(ol.OptloadError):
         call()
+
+
+def test_a_loader_that_shares_the_budget_is_told_of_the_mask():
+    with pytest.raises(ol.SolverError, match="set the mask to inf"):
+        ol.solve(ol.MaxMargin(CHANNEL, 6, budget=4), flat, power=2)
