@@ -34,7 +34,7 @@ def cheapest_changes(
         limit, made[single // levels] = alone[single], missing
 
     entries = np.flatnonzero((cost < limit) & (size != 0))
-    if not entries.size or size[entries].max() < 0:
+    if not _might_add(size[entries], missing):
         return limit, made
     entries = entries[np.argsort(cost[entries], kind="mergesort")]
     entries = entries[np.argsort(size[entries], kind="mergesort")]
@@ -47,9 +47,14 @@ def cheapest_changes(
 def tones_to_try(costs: Floats, changes: Ints, missing: int, limit: float) -> int:
     """U + F − 1: how many tones for each size decide whether any set costs less than `limit`. 0 if none can."""
     sizes = changes.ravel()[costs.ravel() < limit]
-    if not sizes.size or sizes.max() <= 0:
+    if not _might_add(sizes, missing):
         return 0
     return max(sizes.max(), missing) + max(-sizes.min(), 1) - 1
+
+
+def _might_add(sizes: Ints, missing: int) -> bool:
+    """False if changes of these sizes plainly cannot add up to `missing`: none rises, or all are even and it is odd."""
+    return bool(sizes.size and sizes.max() > 0 and (sizes & 1).max() >= missing & 1)
 
 
 def _programme(tones: Ints, sizes: Ints, costs: Floats, missing: int, worst: bool, count: int) -> tuple[float, Ints]:

@@ -136,13 +136,16 @@ def _down_to_level(bits: Ints, step: int) -> Ints:
 
 def _add_cheapest(bits: Ints, keys: Floats, count: int, step: int) -> Bits:
     """Take the `count` cheapest next steps; among equals, the first."""
-    result, ranked = bits.astype(np.int8), bits.view(np.float64)  # in bytes, the bits free their buffer for the ranking
+    result = bits.astype(np.int8)  # which frees the buffer of `bits` for the ranking
     if count:
-        ranked[:] = keys
+        # The leading half of a positive float's bits ranks it nearly as well, and partitions in half the time.
+        leading, ranked = bits.view(np.int32).reshape(2, -1)
+        ranked[:] = np.right_shift(keys.view(np.int64), 32, leading, casting="unsafe")
         ranked.partition(count - 1)
-        marked = keys <= ranked[count - 1]
+        marked = leading <= ranked[count - 1]
         if extra := int(np.count_nonzero(marked)) - count:
-            marked[(keys == ranked[count - 1]).nonzero()[0][-extra:]] = False
+            close = (leading == ranked[count - 1]).nonzero()[0]
+            marked[close[keys[close].argsort(kind="stable")[-extra:]]] = False
         result += marked.view(np.int8) if step == 1 else step * marked.view(np.int8)
     return result
 

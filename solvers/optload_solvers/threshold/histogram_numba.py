@@ -18,24 +18,25 @@ _UNSETTLED = -1
 
 
 @compiled
-def settle_tones(snr: Any, steps: Any, rate: int, keys: Any, bits: Any, tones: Any) -> tuple[int, int]:
-    """Write the `bits` of the settled tones and list the others in `tones`. Returns their count and their rate."""
+def settle_tones(snr: Any, steps: Any, rate: int, keys: Any, bits: Any, tones: Any) -> tuple[int, int, float, float]:
+    """Write the settled tones' `bits`, and list the others in `tones`. Returns their count, rate, and the bracket."""
     usable, strongest, shift = fill_keys(snr, _BINS, keys)
     if not 0 < rate <= usable * steps.levels[-1]:
-        return 0, 0
+        return 0, 0, 0.0, 0.0
     before = np.zeros(_BINS + 1, np.int64)  # the tones in all stronger bins
     for key in keys:
         before[key + np.uint64(1)] += 1
     for key in range(_BINS):
         before[key + 1] += before[key]
 
-    surely_short = _bins_at(_least_threshold(steps, before, strongest, shift, rate, 1), steps, strongest, shift)
-    surely_enough = _bins_at(_least_threshold(steps, before, strongest, shift, rate, 0), steps, strongest, shift)
+    short = _least_threshold(steps, before, strongest, shift, rate, 1)
+    enough = _least_threshold(steps, before, strongest, shift, rate, 0)
     level_of_bin, start = np.zeros(_BINS, np.int32), 0
     for level in range(steps.width.size, 0, -1):
-        # One more tone on each side, which the repair may lower.
-        first, last = max(surely_short[level - 1] - 1, 0), min(surely_enough[level - 1] + 1, _BINS - 2)
-        first, last = _widened(before, min(first, _BINS - 2), max(last, 0))
+        first = min(max(_bin_of(steps.needs[level] / short, strongest, shift) - 1, 0), _BINS - 2)
+        last = min(max(_bin_of(steps.needs[level] / enough, strongest, shift), 0), _BINS - 2)
+        while first > 0 and before[first + 1] == before[first]:  # one more tone, which the repair may lower
+            first -= 1
         level_of_bin[start:first] = steps.levels[level]
         level_of_bin[first : last + 1] = _UNSETTLED
         start = max(start, last + 1)
@@ -47,7 +48,7 @@ def settle_tones(snr: Any, steps: Any, rate: int, keys: Any, bits: Any, tones: A
         count += np.uint64(bits[tone] == _UNSETTLED)
     for tone in range(snr.size):
         carried += max(bits[tone], 0)
-    return int(np.int64(count)), rate - carried
+    return int(np.int64(count)), rate - carried, short, enough
 
 
 @compiled
@@ -67,23 +68,5 @@ def _least_threshold(steps: Any, before: Any, strongest: int, shift: int, rate: 
 
 
 @compiled
-def _bins_at(threshold: float, steps: Any, strongest: int, shift: int) -> Any:
-    bins = np.empty(steps.width.size, np.int64)
-    for step in range(bins.size):
-        bins[step] = _bin_of(steps.needs[step + 1] / threshold, strongest, shift)
-    return bins
-
-
-@compiled
 def _bin_of(snr: float, strongest: int, shift: int) -> Any:
     return (strongest - np.float64(snr).view(np.int64)) >> shift
-
-
-@compiled
-def _widened(before: Any, first: int, last: int) -> tuple[int, int]:
-    """Move each end outwards to a bin that holds a tone, if there is one."""
-    while first > 0 and before[first + 1] == before[first]:
-        first -= 1
-    while last < _BINS - 2 and before[last + 1] == before[last]:
-        last += 1
-    return first, last

@@ -31,7 +31,7 @@ def best_counts(goal: int, noise: Floats, running: Floats, steps: Steps, caps: I
     `limit` is the budget and `running` is the running sum of the noise. `steps` are those for the peak or for power.
     """
     weights = steps.slope * steps.width if goal == MOST_BITS else steps.width
-    counts, price, left = cheapest_steps(noise, steps, caps, running, weights, limit)
+    counts, price, left = cheapest_steps(noise, steps, caps, running, weights, limit, (0.0, math.inf))
     if left <= 0 or price == math.inf:
         return counts
     if goal == LEAST_PEAK and overshoot_and_drop(noise, steps, counts, round(left)):
@@ -46,15 +46,25 @@ def best_counts(goal: int, noise: Floats, running: Floats, steps: Steps, caps: I
 
 
 def cheapest_steps(
-    noise: Floats, steps: Steps, caps: Ints, running: Floats, weights: Floats, limit: float
+    noise: Floats,
+    steps: Steps,
+    caps: Ints,
+    running: Floats,
+    weights: Floats,
+    limit: float,
+    bracket: tuple[float, float],
 ) -> tuple[Ints, float, float]:
     """Take steps, the cheapest a bit first, while they fit. Returns the counts, the next price, and what is left.
 
-    A step uses up its weight times the tone's increment of `running`: its bits, or its power.
+    A step uses up its weight times the tone's increment of `running`: its bits, or its power. `bracket` holds a price
+    that is known to fit and one that is known not to, or 0 and inf.
     """
     first, last = np.append(caps, 0)[steps.dropped_at], caps  # the tones that may take each kind of step
     origin, low, high = running[first], first, last
-    below, above = 0.0, float(np.dot(running[high] - origin, weights))
+    if bracket[0]:
+        low = ranks_between(noise, bracket[0] / steps.slope, first, last)
+        high = ranks_between(noise, bracket[1] / steps.slope, first, last)
+    below, above = float(np.dot(running[low] - origin, weights)), float(np.dot(running[high] - origin, weights))
     if above <= limit:
         return _counts(steps, high - first), math.inf, limit - above
 

@@ -42,12 +42,13 @@ def _kernel(sources: str) -> Callable[..., None]:
         ranked, noises, tally = np.empty(tones), np.empty(tones), np.arange(tones + 1.0)
         for row in range(snr.shape[0]):
             if goal == LEAST_PEAK:  # first try with the few tones that a histogram leaves
-                count, rate = settle_tones(snr[row], steps, int(limit), spare, bits[row], listed)
+                count, rate, short, enough = settle_tones(snr[row], steps, int(limit), spare, bits[row], listed)
                 for i in range(count):
                     noises[i] = snr[row, listed[i]]
                 if count and rank_tones(noises[:count], order[:count], ranked[:count], spare[:count]):
                     noise, caps = _inverse(ranked[:count], noises), np.full(steps.width.size, count)
-                    counts, _, left = cheapest_steps(noise, steps, caps, tally, steps.width, float(rate))
+                    bracket = (short / _ROUNDING, enough * _ROUNDING)  # the histogram rounds differently
+                    counts, _, left = cheapest_steps(noise, steps, caps, tally, steps.width, float(rate), bracket)
                     if left <= 0 or overshoot_and_drop(noise, steps, counts, round(left)):
                         for i in range(count):
                             order[i] = listed[order[i]]
