@@ -180,7 +180,8 @@ class Problem:
             return read_only(self.usable * self.levels[-1])
         # A level's own gap can make it cheaper than a lower level, so look at the least need from here up.
         least_need = np.minimum.accumulate(self.required_snr[::-1])[::-1]
-        return read_only(np.searchsorted(least_need[1:], with_rounding(self.masked_snr), side="right"))
+        reached = with_rounding(self.masked_snr) >= least_need[1:, None]  # a row for each bit
+        return read_only(reached.view(np.int8).sum(axis=0, dtype=np.int8).astype(np.int64))
 
     @only_in(Form.MOST_RATE)  # type: ignore[prop-decorator]
     @property
