@@ -104,7 +104,7 @@ def table(title, column, style=".1f"):
 def problems():
     def column(link):
         calls = power_problems(SNR, link)
-        for mean_db in (32, 28, 5):  # for a least BER near 1e-5, near 1e-3, and over 0.1
+        for mean_db in (32, 28, 5):  # for a least BER near 1e-5, near 2e-3, and over 0.1
             calls |= ber_problems(SNR * 10 ** ((mean_db - 32) / 10), link, f", mean SNR {mean_db} dB")
         baseline, *times = race(HEAP, *calls.values())
         return dict(zip(calls, baseline / np.array(times), strict=True))
