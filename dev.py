@@ -21,7 +21,7 @@ LINTERS = ["ruff==0.17.*", "mypy==2.5.*"]  # a new release brings new rules
 # What each task installs, and the modules that it runs.
 TASKS = {
     "demo": (["-e", "."], [["optload", "compare", "examples/line.csv", "--rate", "3000"]]),
-    "test": (["-e", ".[test]"], [["pytest", "-n", "auto"]]),
+    "test": (["-e", ".[test]"], [["pytest", "-n", "auto", "--dist", "loadgroup"]]),
     "lint": (["-e", ".", *LINTERS], [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"]]),
     "docs": (
         ["-e", ".[docs]"],

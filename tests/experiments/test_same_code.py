@@ -85,4 +85,4 @@ def test_a_new_module_in_a_plugins_package_is_an_edit(plugin, tmp_path, caplog):
     rows = ol.run(plugin.config(), tmp_path)
     plugin.edit("another")
     assert not any(row in rows for row in ol.run(plugin.config(), tmp_path))
-    assert f"the code of {plugin.name} has changed, so its 3 rows" in caplog.text
+    assert f"the code of {plugin.name} has changed, so all its 3 rows" in caplog.text

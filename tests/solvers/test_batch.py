@@ -7,6 +7,8 @@ import pytest
 
 import optload as ol
 
+pytestmark = pytest.mark.xdist_group("numba")  # in one process, so that the kernels compile once
+
 
 @pytest.fixture(params=["numba", "numpy"], autouse=True)
 def path(request, monkeypatch):

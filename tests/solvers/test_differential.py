@@ -10,6 +10,8 @@ import pytest
 
 import optload as ol
 
+pytestmark = pytest.mark.xdist_group("numba")  # in one process, so that the kernels compile once
+
 DIFFERENTIAL = runpy.run_path(Path(__file__).parents[2] / "experiments/differential.py")
 HOMEPLUG = [0, 1, 2, 3, 4, 6, 8, 10]
 LINKS = [
