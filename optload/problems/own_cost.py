@@ -15,12 +15,8 @@ from optload.problems.rounding import sum_limit
 if TYPE_CHECKING:
     from optload.problems.problem import Problem
 
-DERIVED = (
-    "spending",
-    "allowance",
-    "budget_share",
-    "mask_shares",
-)  # the exact methods rely on how these follow the costs
+# The exact methods rely on how these follow from the costs.
+DERIVED = ("spending", "allowance", "budget_share", "mask_shares")
 _MOST_LOG_COST = 700  # where a float overflows or loses its precision
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations  # so that help() shows short names for types
 import math
 import os
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple, Self
@@ -115,26 +115,26 @@ def solve_batch(
     [6, 10]
     """
     table = _rows(snr)
-    levels = (
-        levels if isinstance(levels, range | str | np.ndarray) or not isinstance(levels, Iterable) else list(levels)
-    )
+    if isinstance(levels, Iterator):  # every row reads the levels
+        levels = list(levels)
     link = {"levels": levels, "snr_gap_db": snr_gap_db, "required_snr_db": required_snr_db, "mask": mask}
     pose = _posing(objective, link, {"rate": rate, "margin_db": margin_db, "budget": budget})
     threads = _usable_cores() if threads is None else whole(threads, "threads", 1)
     batch = Batch(np.empty(table.shape, np.int32), np.full(len(table), np.nan))
     batch.rate, batch.total_power = np.zeros(len(table), np.int64), np.zeros(len(table))
 
+    threshold: Any = get_solver("threshold")  # the kernels are a solver's code, so they come through the registry
     with suppress(InfeasibleError):  # if even perfect tones cannot carry the rate, the first row will say so
         model = pose(Channel(np.full(table.shape[1], MOST_SNR)))
         if required_snr_db is not None:  # a table file is read once
             pose = partial(pose, required_snr_db=model.required_snr_db)
-        if model._target_rate != 0 and model._usable_count and (kernel := _threshold().batch_kernel(model, len(table))):
+        if model._target_rate != 0 and model._usable_count and (kernel := threshold.batch_kernel(model, len(table))):
             _run_kernel(kernel, table, threads, batch)
     # A kernel leaves NaN for a row that is bad, infeasible or beyond it. The single solver solves it, or says why not.
     for row in np.flatnonzero(np.isnan(batch.margin_db)):
         try:
             problem = pose(Channel(table[row]))
-            found = solve(problem, _threshold().batch_row_solver(problem))
+            found = solve(problem, threshold.batch_row_solver(problem))
         except (InputError, InfeasibleError) as error:
             error.args = (f"row {row}: {error}",)
             raise
@@ -171,11 +171,6 @@ def _posing(objective: str, link: dict[str, Any], optional: dict[str, Any]) -> C
 def _usable_cores() -> int:
     """A job on a shared machine is often held to a few of its cores."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _threshold() -> Any:
-    """The kernels are a solver's code, so they come through the registry."""
-    return get_solver("threshold")
 
 
 def _run_kernel(kernel: Callable[..., Any], table: NDArray[Any], threads: int, out: Batch) -> None:

@@ -21,6 +21,9 @@ from optload.plugin import Bools
 
 _Answer = TypeVar("_Answer")
 _JUST_BELOW = 1 - 1e-13
+# A method that compares by other arithmetic than gave the ceiling widens it by this, so that an allocation's own peak
+# is within it. It must stay well under the step of _JUST_BELOW.
+CEILING_SLACK = 1 + 1e-14
 
 
 class Trial(NamedTuple, Generic[_Answer]):
@@ -45,7 +48,7 @@ def best_ceiling(least_peak: Callable[[], float], least_power: Callable[[float],
     # The two latest points (ceiling, ln(share / ceiling)), for the secant. Dividing first keeps their precision.
     points = [(best.peak, _log_ratio(best.share, best.peak)), (low, _log_ratio(under.share, low))]
     best, seen, passes = min(best, under, key=lambda trial: trial.value), {best.share, under.share}, 0
-    trial, stalled = under, False
+    stalled = False
     while low < (high := best.value * _JUST_BELOW):
         passes += 1
         ceiling = high if stalled else _next_ceiling(points, low, high, bisect=passes > 8 and passes % 2 == 0)

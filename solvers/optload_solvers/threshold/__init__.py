@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 from optload import Form, Problem, Proposal, Solver, Status
 from optload.plugin import Ints
 from optload_solvers.common.gap_formula import linear_gap, outside_gap_formula
-from optload_solvers.common.mask_and_budget import Trial, best_ceiling
+from optload_solvers.common.mask_and_budget import CEILING_SLACK, Trial, best_ceiling
 from optload_solvers.threshold.any_levels import cannot_rank, solve_ranked
 from optload_solvers.threshold.ber_blocks import solve_by_blocks
 from optload_solvers.threshold.even_levels import least_power, most_bits
@@ -58,10 +58,15 @@ class Threshold(Solver):
 
         return kernel_for(problem, rows)
 
-    def batch_row_solver(self, problem: Problem) -> str | Callable[[Problem], ArrayLike]:
+    def batch_row_solver(self, problem: Problem) -> str | Solver:
         """For `solve_batch`: the solver of a row that no kernel takes. It breaks ties as the kernels do."""
         adds_powers = problem.form is Form.LEAST_TOTAL or problem.budget
-        return solve_ranked if adds_powers and not cannot_rank(problem) else "auto"
+        return _Ranked() if adds_powers and not cannot_rank(problem) else "auto"
+
+
+class _Ranked(Solver):
+    def solve(self, problem: Problem) -> ArrayLike:
+        return solve_ranked(problem)
 
 
 def _fills_the_mask(problem: Problem) -> bool:
@@ -84,8 +89,8 @@ def _solve_even(problem: Any) -> ArrayLike:
         return float((problem.required_snr.take(bits) / masked).max())
 
     def trial(ceiling: float) -> Trial[Any]:
-        with np.errstate(over="ignore"):  # the slack lets an allocation's own peak be within the ceiling
-            caps: Ints = step * np.searchsorted(needs, masked * (ceiling * (1 + 1e-14))) * problem.usable
+        with np.errstate(over="ignore"):
+            caps: Ints = step * np.searchsorted(needs, masked * (ceiling * CEILING_SLACK)) * problem.usable
         bits = least_power(snr, caps, step, problem.rate)
         return Trial(peak(bits), problem.budget_share(bits), bits)
 

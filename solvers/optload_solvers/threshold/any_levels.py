@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from optload import Form, Problem
 from optload.plugin import Floats, Ints, with_rounding
-from optload_solvers.common.mask_and_budget import Trial, best_ceiling
+from optload_solvers.common.mask_and_budget import CEILING_SLACK, Trial, best_ceiling
 from optload_solvers.common.repair import running_sum
 from optload_solvers.threshold.ranked_tones import LEAST_PEAK, LEAST_POWER, MOST_BITS, best_counts
 from optload_solvers.threshold.steps import Steps, steps_for_peak, steps_for_power
@@ -18,9 +18,14 @@ def cannot_rank(problem: Problem) -> str | None:
     """Why the order of the tones does not settle the order of their levels, or None if it does."""
     if any(lower >= higher for lower, higher in pairwise(needs_of(problem))):
         return "it needs each level to require more SNR than the one below; use dp, milp or auto"
-    if (problem.budget or problem.form is not Form.LEAST_WORST) and not common_mask(problem) and problem.usable.any():
+    if not is_peak_alone(problem) and not common_mask(problem) and problem.usable.any():
         return "on uneven levels it needs one mask for all tones; use dp, milp or auto"
     return None
+
+
+def is_peak_alone(problem: Problem) -> bool:
+    """Whether only the worst tone counts, so that no powers are added up."""
+    return problem.form is Form.LEAST_WORST and not problem.budget
 
 
 def needs_of(problem: Problem) -> tuple[float, ...]:
@@ -36,7 +41,7 @@ def common_mask(problem: Problem) -> float:
 
 
 def solve_ranked(problem: Any) -> NDArray[np.int8]:
-    peak_alone = problem.form is Form.LEAST_WORST and not problem.budget
+    peak_alone = is_peak_alone(problem)
     snr = problem.masked_snr if peak_alone else problem.channel.snr
     if not peak_alone and not isinstance(problem.mask, float):
         snr = snr * problem.usable
@@ -89,7 +94,7 @@ def _share_budget(problem: Any, noise: Floats) -> Ints:
 
     def trial(ceiling: float) -> Trial[Ints]:
         with np.errstate(over="ignore"):
-            caps = np.searchsorted(noise, ceiling * mask * (1 + 1e-14) / needs)  # its own peak is within the ceiling
+            caps = np.searchsorted(noise, ceiling * mask * CEILING_SLACK / needs)
         counts = _at_rate(LEAST_POWER, noise, steps, caps, problem.rate)
         return Trial(peak(counts), float(added @ summed[counts]) / problem.budget, counts)
 

@@ -9,7 +9,7 @@ import numpy as np
 from optload import Form
 from optload.plugin import LEAST_SNR, MOST_SNR, Floats
 from optload_solvers.common.gap_formula import linear_gap, outside_gap_formula
-from optload_solvers.threshold.any_levels import cannot_rank, common_mask, needs_of
+from optload_solvers.threshold.any_levels import cannot_rank, common_mask, is_peak_alone, needs_of
 from optload_solvers.threshold.ranked_tones import LEAST_PEAK, LEAST_POWER, MOST_BITS
 from optload_solvers.threshold.steps import steps_for_peak, steps_for_power
 
@@ -22,7 +22,7 @@ def kernel_for(problem: Any, rows: int) -> Kernel | None:
 
     It gives a margin of NaN for a row that it leaves to the single solver. None if there is no kernel for the problem.
     """
-    at_the_mask = problem.form is Form.LEAST_WORST and not problem.budget
+    at_the_mask = is_peak_alone(problem)
     if rows < _FEWEST_ROWS and (outside_gap_formula(problem) or not at_the_mask):
         return None
     try:
@@ -56,10 +56,8 @@ def _at_the_mask(problem: Any, snr: Floats, bits: Any) -> tuple[Floats, Floats, 
 def _at_least_power(problem: Any, snr: Floats, bits: Any) -> tuple[Floats, Floats, Floats]:
     from optload_solvers.threshold.ranked_tones_numba import load_ranked_rows
 
-    snr, scores = (
-        _times(snr, 1.0 if isinstance(problem.mask, float) else problem.usable),
-        np.full((len(snr), 4), np.nan),
-    )
+    snr = _times(snr, 1.0 if isinstance(problem.mask, float) else problem.usable)
+    scores = np.full((len(snr), 4), np.nan)
     steps, mask = steps_for_power(problem.levels, needs_of(problem)), common_mask(problem)
     goal, limit = (
         (MOST_BITS, problem.allowance) if problem.form is Form.MOST_RATE else (LEAST_POWER, float(problem.rate))
