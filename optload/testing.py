@@ -21,12 +21,12 @@ import numpy as np
 from optload.channels.channel import Channel
 from optload.errors import DeclinedError, InfeasibleError, InputError
 from optload.problems.ber import MaxRateAtBer, MinBer
-from optload.problems.describe import source
 from optload.problems.form import Form
 from optload.problems.margin import MaxMargin
 from optload.problems.power import MinPower
 from optload.problems.problem import Problem
 from optload.problems.rate import MaxRate
+from optload.problems.source import problem_source
 from optload.solving.proposal import Status
 from optload.solving.solution import Solution
 from optload.solving.solve import AnySolver, check_problem, score, solve
@@ -87,9 +87,9 @@ def check_solver(
         except DeclinedError:
             continue
         except Exception as error:
-            raise AssertionError(f"{type(error).__name__}: {error}\non {source(problem)}") from error
+            raise AssertionError(f"{type(error).__name__}: {error}\non {_source(problem)}") from error
         if fault:
-            raise AssertionError(f"{fault}\non {source(problem)}")
+            raise AssertionError(f"{fault}\non {_source(problem)}")
         solved += problem._target_rate != 0  # rate 0 never reaches a solver
     if not solved:
         raise AssertionError("the solver declined every problem")
@@ -189,3 +189,7 @@ def _five_ways(channel: Channel, rate: int, levels: Any, mask: Any, gap: Any, bu
     for cap in (mask, math.inf):
         with suppress(InfeasibleError):
             yield MinPower(channel, rate, levels=levels, snr_gap_db=gap, mask=cap)
+
+
+def _source(problem: Problem) -> str:
+    return problem_source(problem, f"Channel({problem.channel.snr.tolist()})")

@@ -1,4 +1,4 @@
-"""A problem as text: in brief for its repr, and in full as Python that builds it again."""
+"""A problem in brief, for its repr."""
 
 import dataclasses
 from typing import Any
@@ -18,14 +18,6 @@ def summary(problem: Any) -> str:
 
     shown = (f"{name}={brief(value)}" for name, value in _arguments(problem).items())
     return f"{type(problem).__name__}({', '.join([repr(problem.channel), *shown])})"
-
-
-def source(problem: Any) -> str:
-    plain = {
-        name: np.asarray(v).tolist() if isinstance(v, np.ndarray) else v for name, v in _arguments(problem).items()
-    }
-    arguments = ", ".join(f"{name}={value!r}" for name, value in plain.items()).replace("inf", "math.inf")
-    return f"{type(problem).__name__}(Channel({problem.channel.snr.tolist()}), {arguments})"
 
 
 def _arguments(problem: Any) -> dict[str, Any]:
